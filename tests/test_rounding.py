@@ -1,6 +1,6 @@
 import pytest
 
-from masscal.report.rounding import round_to_match, significant
+from masscal.view.rounding import round_to_match, significant
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-// Conversions between masscal::Model and its plain numpy form, masscal.model.graph.GraphData.
+// Conversions between masscal::Model and its plain numpy form, masscal.arrays.graph.GraphData.
 #pragma once
 
 #include <pybind11/pybind11.h>

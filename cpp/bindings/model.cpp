@@ -85,7 +85,7 @@ const Submodule registration("model", bind);
 py::object to_graph_data(const Model& model) {
   using py::literals::operator""_a;
   const Graph& graph = model.graph;
-  const auto module = py::module_::import("masscal.model.graph");
+  const auto module = py::module_::import("masscal.arrays.graph");
   py::list groups;
   for (const CorrelatedGroup& group : graph.groups()) {
     const auto size = static_cast<py::ssize_t>(group.members.size());

@@ -17,7 +17,7 @@ using plain::to_array;
 using plain::to_vector;
 
 py::object to_python(const Summary& summary) {
-  const auto module = py::module_::import("masscal.montecarlo.summary");
+  const auto module = py::module_::import("masscal.arrays.summary");
   py::dict subtrees;
   for (const auto& [block, moments] : summary.subtrees) {
     subtrees[py::int_(block)] =
@@ -134,7 +134,7 @@ py::object run_simulation(const Simulation& simulation, std::uint64_t first, std
     summary = simulation.run(first, last, histograms, threads, report);
   } catch (const NonFiniteTrial& fault) {
     const py::object type =
-        py::module_::import("masscal.montecarlo.summary").attr("NonFiniteError");
+        py::module_::import("masscal.arrays.summary").attr("NonFiniteError");
     py::set_error(type, type(fault.what(), fault.trial, fault.output));
     throw py::error_already_set();
   }

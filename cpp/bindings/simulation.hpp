@@ -1,4 +1,4 @@
-// How a simulation is run from Python. The result is a masscal.montecarlo.summary.Summary.
+// How a simulation is run from Python. The result is a masscal.arrays.summary.Summary.
 #pragma once
 
 #include <pybind11/pybind11.h>

@@ -134,7 +134,7 @@ def test_extending_gives_the_bits_of_one_run(everything, figures, backend):
 
 
 def test_an_interrupted_run_resumes_from_its_checkpoint(everything, figures, tmp_path, monkeypatch):
-    monkeypatch.setattr("masscal.montecarlo.runner._TASK_S", 1e-4)
+    monkeypatch.setattr("masscal.sampling.runner._TASK_S", 1e-4)
     path, seen = tmp_path / "run.npz", []
 
     def interrupt(done, _):

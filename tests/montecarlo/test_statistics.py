@@ -9,7 +9,7 @@ from scipy import optimize, stats
 import masscal
 from masscal import model as m
 from masscal.montecarlo import samples
-from masscal.montecarlo.validation import numerical_tolerance
+from masscal.sampling.validation import numerical_tolerance
 
 
 def test_jcgm_101_example_9_3(shared):

@@ -1,7 +1,7 @@
 from masscal.arrays import Floats
 from masscal.job import Job
 from masscal.job.tables import Cycle
-from masscal.model.graph import GraphData
+from masscal.arrays.graph import GraphData
 
 class Budget:
     variance: float

@@ -2,7 +2,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from masscal.arrays import Floats
-from masscal.model.graph import GraphData
+from masscal.arrays.graph import GraphData
 
 def check(data: GraphData, /) -> None: ...
 def evaluate(data: GraphData, /) -> Floats: ...

@@ -1,7 +1,7 @@
 from masscal.arrays import Floats
 from masscal.executors import Progress
-from masscal.model.graph import GraphData
-from masscal.montecarlo.summary import Histograms, Summary
+from masscal.arrays.graph import GraphData
+from masscal.arrays.summary import Histograms, Summary
 
 STREAM_VERSION: int
 

@@ -3,7 +3,7 @@ from typing import Any
 from masscal._core.montecarlo import Simulation
 from masscal.arrays import Floats
 from masscal.job import Job
-from masscal.model.graph import GraphData
+from masscal.arrays.graph import GraphData
 
 # x, y, u_x, u_y, correlation, covariance, factor
 _Points = tuple[Floats | None, ...]

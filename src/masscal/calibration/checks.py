@@ -24,10 +24,10 @@ from masscal.calibration.records import (
 )
 from masscal.job import Job, Weight
 from masscal.job.tables import AccuracyClass
-from masscal.report.rounding import round_to_match, significant
+from masscal.view.rounding import round_to_match, significant
 
 if TYPE_CHECKING:
-    from masscal.montecarlo.result import MonteCarlo
+    from masscal.sampling.result import MonteCarlo
 
 
 def _check(

@@ -15,7 +15,7 @@ from masscal.arrays import frozen
 from masscal.calibration.result import Calibration
 from masscal.errors import InputError
 from masscal.io.data import from_data, to_data
-from masscal.montecarlo.result import MonteCarlo
+from masscal.sampling.result import MonteCarlo
 
 FORMAT = "masscal-calibration/1"
 

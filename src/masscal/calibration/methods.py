@@ -13,7 +13,7 @@ from masscal.errors import InputError
 from masscal.job import Job
 
 if TYPE_CHECKING:
-    from masscal.montecarlo.result import MonteCarlo
+    from masscal.sampling.result import MonteCarlo
 
 FORMAT = "masscal-comparison/1"
 
@@ -42,7 +42,8 @@ class MethodComparison:
         return methods_text(self)
 
     def _repr_html_(self) -> str:
-        from masscal.report import methods_page, page
+        from masscal.report import methods_page
+        from masscal.view import page
 
         return page.notebook_html(methods_page.summary(self))
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from masscal.job.tables import AccuracyClass, Cycle, Role
-from masscal.report.rounding import round_to_match, significant
+from masscal.view.rounding import round_to_match, significant
 
 Method = Literal["gauss-markov", "wls", "ols", "orthogonal"]
 METHODS: tuple[Method, ...] = get_args(Method)

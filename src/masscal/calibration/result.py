@@ -29,7 +29,7 @@ from masscal.model import Model
 from masscal.model.model import Backend
 
 if TYPE_CHECKING:
-    from masscal.montecarlo.result import MonteCarlo
+    from masscal.sampling.result import MonteCarlo
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -224,6 +224,7 @@ class Calibration:
         return calibration_text(self)
 
     def _repr_html_(self) -> str:
-        from masscal.report import calibration_tables, page
+        from masscal.report import calibration_tables
+        from masscal.view import page
 
         return page.notebook_html(calibration_tables.summary(self))

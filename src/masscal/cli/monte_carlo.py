@@ -15,7 +15,7 @@ from masscal.executors import connect
 
 if TYPE_CHECKING:
     from masscal.model.model import Backend
-    from masscal.montecarlo.result import MonteCarlo
+    from masscal.sampling.result import MonteCarlo
     from masscal.montecarlo.subject import Source
 
 

@@ -11,7 +11,7 @@ import msgspec
 import numpy as np
 from scipy import special
 
-from masscal.report.rounding import round_to_match, significant
+from masscal.view.rounding import round_to_match, significant
 
 FORMAT = "masscal-history/1"
 # The level of the F tests of a chart together, and of all check standards' tests for a trend.
@@ -86,7 +86,8 @@ class History:
         return history_text(self)
 
     def _repr_html_(self) -> str:
-        from masscal.report import history_page, page
+        from masscal.report import history_page
+        from masscal.view import page
 
         return page.notebook_html(history_page.summary(self))
 

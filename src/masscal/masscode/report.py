@@ -6,7 +6,7 @@ from typing import Any
 
 from masscal.masscode.analysis import T_CRITICAL, SeriesResult
 from masscal.masscode.series import Run, Series
-from masscal.report.table import text_table
+from masscal.view.table import text_table
 
 FORMAT = "masscal-masscode/1"
 _HEADER = ("weight", "nominal", "correction", "u type A", "u type B", "U (k = 2)", "conventional")

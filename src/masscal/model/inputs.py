@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from masscal.arrays import as_floats
 from masscal.errors import InputError
-from masscal.model.graph import Distribution, Operation
+from masscal.arrays.graph import Distribution, Operation
 from masscal.model.quantity import Input, Joint, Quantity, finite_number
 
 

@@ -10,11 +10,11 @@ import numpy as np
 from masscal._core import model as core
 from masscal.arrays import Floats, frozen
 from masscal.errors import InputError
-from masscal.model.graph import Distribution, GraphData
+from masscal.arrays.graph import Distribution, GraphData
 from masscal.model.quantity import Quantity, as_quantity, finite_number
 from masscal.model.tracing import trace
-from masscal.report.rounding import round_to_match, significant
-from masscal.report.table import text_table
+from masscal.view.rounding import round_to_match, significant
+from masscal.view.table import text_table
 
 Backend = Literal["core", "reference"]
 

@@ -7,7 +7,7 @@ from typing import NoReturn
 
 from masscal.arrays import Floats
 from masscal.errors import InputError
-from masscal.model.graph import Distribution, Operation
+from masscal.arrays.graph import Distribution, Operation
 
 
 @dataclass(frozen=True, slots=True)

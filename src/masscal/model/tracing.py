@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from masscal.errors import InputError
-from masscal.model.graph import CorrelatedGroup, GraphData, Operation
+from masscal.arrays.graph import CorrelatedGroup, GraphData, Operation
 from masscal.model.quantity import Input, Joint, Quantity
 
 

@@ -1,6 +1,23 @@
 """The propagation of distributions by Monte Carlo (JCGM 101 and 102)."""
 
-import lazy_loader
+from masscal.sampling.intervals import Histogram, Intervals
+from masscal.montecarlo.many import monte_carlo_many
+from masscal.montecarlo.procedure import monte_carlo
+from masscal.sampling.regions import Regions
+from masscal.sampling.result import MonteCarlo
+from masscal.montecarlo.sampling import sample_blocks, samples
+from masscal.arrays.summary import NonFiniteError
+from masscal.sampling.validation import Validation
 
-# Names load on first use, so that masscal.reference can share `summary` without loading the core.
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+__all__ = [
+    "Histogram",
+    "Intervals",
+    "MonteCarlo",
+    "NonFiniteError",
+    "Regions",
+    "Validation",
+    "monte_carlo",
+    "monte_carlo_many",
+    "sample_blocks",
+    "samples",
+]

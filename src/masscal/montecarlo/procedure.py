@@ -11,11 +11,11 @@ import numpy as np
 from masscal._core.montecarlo import fingerprint
 from masscal.errors import InputError
 from masscal.executors import Executor, Progress
-from masscal.model.graph import Distribution, GraphData
+from masscal.arrays.graph import Distribution, GraphData
 from masscal.model.model import Backend
-from masscal.montecarlo import checkpoint as files
-from masscal.montecarlo.checkpoint import State
-from masscal.montecarlo.engine import (
+from masscal.sampling import checkpoint as files
+from masscal.sampling.checkpoint import State
+from masscal.sampling.engine import (
     MOST_TRIALS,
     Engine,
     checked_coverage,
@@ -24,14 +24,14 @@ from masscal.montecarlo.engine import (
     engine_for,
     whole_number,
 )
-from masscal.montecarlo.intervals import display_histograms, shortest_intervals, symmetric_intervals
-from masscal.montecarlo.regions import find_regions
-from masscal.montecarlo.result import MonteCarlo
-from masscal.montecarlo.runner import Runner, Work
+from masscal.sampling.intervals import display_histograms, shortest_intervals, symmetric_intervals
+from masscal.sampling.regions import find_regions
+from masscal.sampling.result import MonteCarlo
+from masscal.sampling.runner import Runner, Work
 from masscal.montecarlo.sampling import explained
 from masscal.montecarlo.subject import Source, subject_of
-from masscal.montecarlo.summary import BLOCK_TRIALS, OCTAVES, NonFiniteError
-from masscal.montecarlo.validation import FEWEST_TRIALS, is_stable, validate
+from masscal.arrays.summary import BLOCK_TRIALS, OCTAVES, NonFiniteError
+from masscal.sampling.validation import FEWEST_TRIALS, is_stable, validate
 
 
 def monte_carlo(

@@ -7,11 +7,11 @@ import numpy as np
 
 from masscal.arrays import Floats
 from masscal.errors import InputError
-from masscal.model.graph import Operation
+from masscal.arrays.graph import Operation
 from masscal.model.model import Backend, Model
-from masscal.montecarlo.engine import MOST_TRIALS, checked_threads, engine_for, whole_number
+from masscal.sampling.engine import MOST_TRIALS, checked_threads, engine_for, whole_number
 from masscal.montecarlo.subject import Source, subject_of
-from masscal.montecarlo.summary import NonFiniteError
+from masscal.arrays.summary import NonFiniteError
 
 _MOST_INPUTS_SHOWN = 6
 

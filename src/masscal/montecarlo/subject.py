@@ -6,7 +6,7 @@ import numpy as np
 
 from masscal.arrays import Floats
 from masscal.errors import InputError
-from masscal.model.graph import Distribution
+from masscal.arrays.graph import Distribution
 from masscal.model.model import Backend, FirstOrder, Model, check_backend
 
 if TYPE_CHECKING:

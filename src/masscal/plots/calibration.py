@@ -18,7 +18,7 @@ from masscal.plots.canvas import (
     name_ticks,
     stacked,
 )
-from masscal.report.rounding import round_to_match
+from masscal.view.rounding import round_to_match
 
 _MOST_NUMBERED = 14
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from masscal.arrays import Floats
-from masscal.model.graph import GraphData
+from masscal.arrays.graph import GraphData
 from masscal.reference.graph import linearise
 from masscal.reference.linalg import Solution, cholesky, gram, least_squares, multiply
 

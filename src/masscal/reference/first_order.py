@@ -3,7 +3,7 @@
 import numpy as np
 
 from masscal.arrays import Floats
-from masscal.model.graph import Distribution, GraphData
+from masscal.arrays.graph import Distribution, GraphData
 from masscal.reference.graph import linearise
 from masscal.reference.linalg import cholesky, gram, multiply
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from masscal.arrays import Floats
-from masscal.model.graph import GraphData, Linearisation, Operation
+from masscal.arrays.graph import GraphData, Linearisation, Operation
 from masscal.reference import elementary
 
 _BINARY: dict[int, Callable[[Any, Any], Any]] = {

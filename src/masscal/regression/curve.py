@@ -191,7 +191,8 @@ class Curve:
         return coefficients_text(self)
 
     def _repr_html_(self) -> str:
-        from masscal.report import curve_page, page
+        from masscal.report import curve_page
+        from masscal.view import page
 
         return page.notebook_html(curve_page.summary(self))
 

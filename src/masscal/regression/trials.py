@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from masscal._core.montecarlo import Simulation, fingerprint
 from masscal.executors import Progress
-from masscal.model.graph import GraphData
+from masscal.arrays.graph import GraphData
 from masscal.model.model import FirstOrder
 from masscal.montecarlo import MonteCarlo
-from masscal.montecarlo import engine as checks
-from masscal.montecarlo.checkpoint import State
+from masscal.sampling import engine as checks
+from masscal.sampling.checkpoint import State
 from masscal.montecarlo.procedure import described
-from masscal.montecarlo.validation import validate
+from masscal.sampling.validation import validate
 
 
 def refit_trials(

@@ -20,7 +20,7 @@ from masscal.regression.weighing_result import (
     AerostaticWeight,
     Hydrostatic,
 )
-from masscal.report.rounding import significant
+from masscal.view.rounding import significant
 
 # What the buoyancy of a steel kilogram needs of its volume (Chander, 3.1).
 USUAL_RELATIVE_U = 2e-5

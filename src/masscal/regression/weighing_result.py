@@ -194,6 +194,7 @@ class Aerostatic:
         return aerostatic_text(self)
 
     def _repr_html_(self) -> str:
-        from masscal.report import aerostatic_page, page
+        from masscal.report import aerostatic_page
+        from masscal.view import page
 
         return page.notebook_html(aerostatic_page.summary(self))

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from masscal.regression.weighing_result import Aerostatic
 from masscal.report.calibration_text import bullets
 from masscal.report.curve import residual_text
-from masscal.report.page import Table
-from masscal.report.rounding import round_to_match, significant
-from masscal.report.table import text_table
+from masscal.view.page import Table
+from masscal.view.rounding import round_to_match, significant
+from masscal.view.table import text_table
 
 _MOST_POINTS = 30
 

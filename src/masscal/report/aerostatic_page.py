@@ -10,7 +10,7 @@ from masscal.report import aerostatic as tables
 from masscal.report import job_tables
 from masscal.report.calibration_tables import budget_tables
 from masscal.report.monte_carlo_page import monte_carlo_blocks, refit_findings
-from masscal.report.page import (
+from masscal.view.page import (
     MOST_ROWS,
     Block,
     Page,

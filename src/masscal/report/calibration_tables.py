@@ -7,8 +7,8 @@ from masscal.calibration import Calibration, Estimate, WeightResult
 from masscal.calibration.checks import class_of
 from masscal.report import statements
 from masscal.report.calibration_text import dof_text, nominal_text
-from masscal.report.page import MOST_ROWS, Block, Table, table_of, verdict_notices
-from masscal.report.rounding import round_to_match, significant
+from masscal.view.page import MOST_ROWS, Block, Table, table_of, verdict_notices
+from masscal.view.rounding import round_to_match, significant
 
 _SOURCES_ACROSS = 7
 

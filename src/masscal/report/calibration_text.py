@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from masscal.arrays import Floats
 from masscal.calibration import Calibration, Estimate, WeightResult
-from masscal.report.rounding import round_to_match, significant
-from masscal.report.table import text_table
+from masscal.view.rounding import round_to_match, significant
+from masscal.view.table import text_table
 
 METHOD_TITLES = {
     "gauss-markov": "Gauss-Markov",

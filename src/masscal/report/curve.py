@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from masscal.arrays import Floats
 from masscal.regression.curve import Curve, CurveValues
 from masscal.regression.degrees import DegreeTrial, suggest_degree
-from masscal.report.page import Table
-from masscal.report.rounding import round_to_match, significant
+from masscal.view.page import Table
+from masscal.view.rounding import round_to_match, significant
 
 _MOST_POINTS = 30
 

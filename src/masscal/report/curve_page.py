@@ -7,7 +7,7 @@ from masscal.montecarlo import MonteCarlo
 from masscal.regression import Curve
 from masscal.report import curve as tables
 from masscal.report.monte_carlo_page import monte_carlo_blocks, refit_findings
-from masscal.report.page import (
+from masscal.view.page import (
     MOST_ROWS,
     Block,
     Page,

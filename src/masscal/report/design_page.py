@@ -5,7 +5,7 @@ from dataclasses import fields
 from itertools import groupby
 
 from masscal.environment import software_versions
-from masscal.report.page import (
+from masscal.view.page import (
     Block,
     Facts,
     Notice,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from masscal.environment import software_versions
 from masscal.history import BalanceChart, CheckChart, History
 from masscal.report.calibration_text import bullets
-from masscal.report.page import (
+from masscal.view.page import (
     Block,
     Notice,
     Page,
@@ -17,7 +17,7 @@ from masscal.report.page import (
     warning_notice,
 )
 from masscal.report.pictures import picture
-from masscal.report.rounding import round_to_match, significant
+from masscal.view.rounding import round_to_match, significant
 
 _NEXT_JOB = (
     "For the next job, a check standard's mean is its 'correction', with 'u correction' left "

@@ -9,7 +9,7 @@ from masscal.io.settings import declared_settings
 from masscal.job import Contact, Job
 from masscal.report import statements
 from masscal.report.calibration_text import nominal_text
-from masscal.report.page import MOST_ROWS, Block, Facts, Table, Text, table_of
+from masscal.view.page import MOST_ROWS, Block, Facts, Table, Text, table_of
 
 _NUMBERS_ACROSS = 7
 

@@ -7,7 +7,7 @@ from masscal.report import job_tables, statements
 from masscal.report.calibration_tables import correlation_table
 from masscal.report.calibration_text import METHOD_TITLES
 from masscal.report.methods_text import method_columns, methods_notes, overview_columns
-from masscal.report.page import (
+from masscal.view.page import (
     Block,
     Page,
     Text,

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from masscal.arrays import Floats
 from masscal.calibration import Calibration, Estimate, MethodComparison
 from masscal.report.calibration_text import METHOD_TITLES, bullets, correlation_table
-from masscal.report.rounding import round_to_match, significant
-from masscal.report.table import text_table
+from masscal.view.rounding import round_to_match, significant
+from masscal.view.table import text_table
 
 _MOST_CORRELATIONS = 10
 

@@ -2,10 +2,10 @@
 
 import textwrap
 
-from masscal.montecarlo.result import MonteCarlo
-from masscal.montecarlo.validation import Validation
-from masscal.report.rounding import round_to_match, significant
-from masscal.report.table import text_table
+from masscal.sampling.result import MonteCarlo
+from masscal.sampling.validation import Validation
+from masscal.view.rounding import round_to_match, significant
+from masscal.view.table import text_table
 
 _WIDTH = 100
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from masscal.montecarlo.result import MonteCarlo
+from masscal.sampling.result import MonteCarlo
 from masscal.report.monte_carlo import monte_carlo_columns, monte_carlo_notes
-from masscal.report.page import Block, Text, table_of
+from masscal.view.page import Block, Text, table_of
 from masscal.report.pictures import panel_pictures
 
 

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from masscal.report.page import Picture
+from masscal.view.page import Picture
 
 
 def picture(caption: str, plot: Callable[..., Any], *args: Any, **options: Any) -> Picture:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from masscal.report.table import text_table
+from masscal.view.table import text_table
 from masscal.schemes import Design, Problem, Scheme
 from masscal.schemes.problem import names_of
 

@@ -8,8 +8,8 @@ from typing import Self
 
 from masscal._core import schemes as core
 from masscal.job import Combination, Comparison, Job, Reading, Weight
-from masscal.report.rounding import significant
-from masscal.report.table import text_table
+from masscal.view.rounding import significant
+from masscal.view.table import text_table
 from masscal.schemes.arguments import Row, Rows
 from masscal.schemes.problem import Problem, decimal, names_of
 
@@ -139,7 +139,8 @@ class Design:
         )
 
     def _repr_html_(self) -> str:
-        from masscal.report import design_page, page
+        from masscal.report import design_page
+        from masscal.view import page
 
         return page.notebook_html(design_page.summary(self))
 
@@ -196,6 +197,7 @@ class LossTable:
         return "\n".join([table, *(["", *later] if later else [])])
 
     def _repr_html_(self) -> str:
-        from masscal.report import design_page, page
+        from masscal.report import design_page
+        from masscal.view import page
 
         return page.notebook_html(design_page.summary(self))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from masscal.arrays import Floats
-from masscal.montecarlo.summary import Histograms
+from masscal.arrays.summary import Histograms
 
 
 class EmpiricalDistribution:

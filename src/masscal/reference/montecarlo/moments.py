@@ -7,7 +7,7 @@ import numpy as np
 
 from masscal.arrays import Floats
 from masscal.errors import InputError
-from masscal.montecarlo.summary import BLOCK_TRIALS, Histograms, Moments, Summary
+from masscal.arrays.summary import BLOCK_TRIALS, Histograms, Moments, Summary
 from masscal.reference.montecarlo.streams import LANES
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from masscal.arrays import Floats
 from masscal.executors import Progress
-from masscal.model.graph import GraphData
-from masscal.montecarlo.summary import (
+from masscal.arrays.graph import GraphData
+from masscal.arrays.summary import (
     BIN_BITS,
     BLOCK_TRIALS,
     HALF_BINS,

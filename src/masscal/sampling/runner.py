@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from masscal.errors import MasscalError
 from masscal.executors import Executor, Progress, completed, worker_count
-from masscal.model.graph import GraphData
-from masscal.montecarlo.engine import Simulation, engine_for
-from masscal.montecarlo.summary import BLOCK_TRIALS, Summary
+from masscal.arrays.graph import GraphData
+from masscal.sampling.engine import Simulation, engine_for
+from masscal.arrays.summary import BLOCK_TRIALS, Summary
 
 # Long beside a scheduler's cost for a task, and short enough to cancel and to lose.
 _TASK_S = 0.5

@@ -9,9 +9,9 @@ from masscal import _core
 from masscal.arrays import Floats
 from masscal.errors import InputError
 from masscal.executors import Progress
-from masscal.model.graph import GraphData
+from masscal.arrays.graph import GraphData
 from masscal.model.model import check_backend
-from masscal.montecarlo.summary import Histograms, Summary
+from masscal.arrays.summary import Histograms, Summary
 
 MOST_TRIALS = 2**53
 MOST_THREADS = 4096

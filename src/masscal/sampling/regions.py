@@ -10,10 +10,10 @@ from functools import reduce
 import numpy as np
 
 from masscal.arrays import Floats
-from masscal.model.graph import GraphData, Operation
-from masscal.montecarlo.engine import engine_for
-from masscal.montecarlo.intervals import quantile_error
-from masscal.montecarlo.runner import Runner
+from masscal.arrays.graph import GraphData, Operation
+from masscal.sampling.engine import engine_for
+from masscal.sampling.intervals import quantile_error
+from masscal.sampling.runner import Runner
 
 # An output adds no dimension if the others explain all but this share of its variance.
 _DEPENDENT = 1e-10

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from masscal.errors import InputError
-from masscal.montecarlo.summary import BLOCK_TRIALS, HALF_BINS, Histograms, Moments, Summary
+from masscal.arrays.summary import BLOCK_TRIALS, HALF_BINS, Histograms, Moments, Summary
 
 FORMAT = "masscal-checkpoint/1"
 

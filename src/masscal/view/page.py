@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from masscal.report.table import text_table
+from masscal.view.table import text_table
 
 # A longer table of evidence shows its worst or first rows, and says so.
 MOST_ROWS = 200
@@ -83,7 +83,7 @@ def _templates() -> Any:
     import jinja2
 
     return jinja2.Environment(
-        loader=jinja2.PackageLoader("masscal.report"),
+        loader=jinja2.PackageLoader("masscal.view"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from masscal.errors import InputError
-from masscal.montecarlo.intervals import Histogram, Intervals
-from masscal.montecarlo.regions import Regions
-from masscal.montecarlo.result import MonteCarlo
-from masscal.montecarlo.validation import Validation
+from masscal.sampling.intervals import Histogram, Intervals
+from masscal.sampling.regions import Regions
+from masscal.sampling.result import MonteCarlo
+from masscal.sampling.validation import Validation
 
 FORMAT = "masscal-monte-carlo/1"
 

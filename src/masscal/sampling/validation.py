@@ -8,11 +8,11 @@ import numpy as np
 
 from masscal.arrays import Floats
 from masscal.model.model import FirstOrder
-from masscal.montecarlo.record import Record
-from masscal.montecarlo.regions import varying
+from masscal.sampling.record import Record
+from masscal.sampling.regions import varying
 
 if TYPE_CHECKING:
-    from masscal.montecarlo.result import MonteCarlo
+    from masscal.sampling.result import MonteCarlo
 
 Verdict = Literal["validated", "rejected", "undecided"]
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from masscal.arrays import Floats
-from masscal.montecarlo.checkpoint import State
-from masscal.montecarlo.intervals import Histogram, Intervals
-from masscal.montecarlo.record import Record
-from masscal.montecarlo.regions import Regions
-from masscal.montecarlo.validation import Validation
+from masscal.sampling.checkpoint import State
+from masscal.sampling.intervals import Histogram, Intervals
+from masscal.sampling.record import Record
+from masscal.sampling.regions import Regions
+from masscal.sampling.validation import Validation
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -86,14 +86,14 @@ class MonteCarlo(Record):
 
     def to_json(self) -> dict[str, Any]:
         """Every figure with every digit, for `json.dump`."""
-        from masscal.montecarlo.document import to_document
+        from masscal.sampling.document import to_document
 
         return to_document(self)
 
     @staticmethod
     def from_json(document: Mapping[str, Any]) -> "MonteCarlo":
         """The result that `to_json` described, or that `--json` wrote under `monte_carlo`."""
-        from masscal.montecarlo.document import from_document
+        from masscal.sampling.document import from_document
 
         return from_document(document)
 

@@ -1,0 +1,1 @@
+"""The Monte Carlo engine. It takes a model and knows nothing of jobs."""
