@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import masscal
-from masscal.sampling import runner
 from masscal.arrays.summary import BLOCK_TRIALS
+from masscal.sampling import runner
 
 KILOGRAM = Path(__file__).resolve().parents[1] / "examples" / "kilogram"
 # VmHWM starts afresh in a new program; ru_maxrss would inherit the peak of this one.

@@ -1,7 +1,7 @@
 from masscal.arrays import Floats
+from masscal.arrays.graph import GraphData
 from masscal.job import Job
 from masscal.job.tables import Cycle
-from masscal.arrays.graph import GraphData
 
 class Budget:
     variance: float

@@ -1,7 +1,7 @@
 from masscal.arrays import Floats
-from masscal.executors import Progress
 from masscal.arrays.graph import GraphData
 from masscal.arrays.summary import Histograms, Summary
+from masscal.executors import Progress
 
 STREAM_VERSION: int
 

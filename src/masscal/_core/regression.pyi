@@ -2,8 +2,8 @@ from typing import Any
 
 from masscal._core.montecarlo import Simulation
 from masscal.arrays import Floats
-from masscal.job import Job
 from masscal.arrays.graph import GraphData
+from masscal.job import Job
 
 # x, y, u_x, u_y, correlation, covariance, factor
 _Points = tuple[Floats | None, ...]

@@ -15,8 +15,8 @@ from masscal.executors import connect
 
 if TYPE_CHECKING:
     from masscal.model.model import Backend
-    from masscal.sampling.result import MonteCarlo
     from masscal.montecarlo.subject import Source
+    from masscal.sampling.result import MonteCarlo
 
 
 def _count(text: str) -> int:

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from masscal.arrays import as_floats
-from masscal.errors import InputError
 from masscal.arrays.graph import Distribution, Operation
+from masscal.errors import InputError
 from masscal.model.quantity import Input, Joint, Quantity, finite_number
 
 

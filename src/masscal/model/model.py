@@ -9,8 +9,8 @@ import numpy as np
 
 from masscal._core import model as core
 from masscal.arrays import Floats, frozen
-from masscal.errors import InputError
 from masscal.arrays.graph import Distribution, GraphData
+from masscal.errors import InputError
 from masscal.model.quantity import Quantity, as_quantity, finite_number
 from masscal.model.tracing import trace
 from masscal.view.rounding import round_to_match, significant

@@ -6,8 +6,8 @@ from numbers import Real
 from typing import NoReturn
 
 from masscal.arrays import Floats
-from masscal.errors import InputError
 from masscal.arrays.graph import Distribution, Operation
+from masscal.errors import InputError
 
 
 @dataclass(frozen=True, slots=True)

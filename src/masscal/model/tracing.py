@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from masscal.errors import InputError
 from masscal.arrays.graph import CorrelatedGroup, GraphData, Operation
+from masscal.errors import InputError
 from masscal.model.quantity import Input, Joint, Quantity
 
 

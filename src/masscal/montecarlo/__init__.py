@@ -1,12 +1,12 @@
 """The propagation of distributions by Monte Carlo (JCGM 101 and 102)."""
 
-from masscal.sampling.intervals import Histogram, Intervals
+from masscal.arrays.summary import NonFiniteError
 from masscal.montecarlo.many import monte_carlo_many
 from masscal.montecarlo.procedure import monte_carlo
+from masscal.montecarlo.sampling import sample_blocks, samples
+from masscal.sampling.intervals import Histogram, Intervals
 from masscal.sampling.regions import Regions
 from masscal.sampling.result import MonteCarlo
-from masscal.montecarlo.sampling import sample_blocks, samples
-from masscal.arrays.summary import NonFiniteError
 from masscal.sampling.validation import Validation
 
 __all__ = [

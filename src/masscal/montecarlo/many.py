@@ -10,10 +10,10 @@ from typing import Any
 from masscal.errors import InputError, MasscalError
 from masscal.executors import Executor, Progress, completed, worker_count
 from masscal.model.model import Backend
-from masscal.sampling.engine import checked_seed, checked_threads
 from masscal.montecarlo.procedure import monte_carlo
-from masscal.sampling.result import MonteCarlo
 from masscal.montecarlo.subject import Source
+from masscal.sampling.engine import checked_seed, checked_threads
+from masscal.sampling.result import MonteCarlo
 
 
 def _run(options: dict[str, Any], task: tuple[int, Source]) -> MonteCarlo:

@@ -9,10 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from masscal._core.montecarlo import fingerprint
+from masscal.arrays.graph import Distribution, GraphData
+from masscal.arrays.summary import BLOCK_TRIALS, OCTAVES, NonFiniteError
 from masscal.errors import InputError
 from masscal.executors import Executor, Progress
-from masscal.arrays.graph import Distribution, GraphData
 from masscal.model.model import Backend
+from masscal.montecarlo.sampling import explained
+from masscal.montecarlo.subject import Source, subject_of
 from masscal.sampling import checkpoint as files
 from masscal.sampling.checkpoint import State
 from masscal.sampling.engine import (
@@ -28,9 +31,6 @@ from masscal.sampling.intervals import display_histograms, shortest_intervals, s
 from masscal.sampling.regions import find_regions
 from masscal.sampling.result import MonteCarlo
 from masscal.sampling.runner import Runner, Work
-from masscal.montecarlo.sampling import explained
-from masscal.montecarlo.subject import Source, subject_of
-from masscal.arrays.summary import BLOCK_TRIALS, OCTAVES, NonFiniteError
 from masscal.sampling.validation import FEWEST_TRIALS, is_stable, validate
 
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from masscal.arrays import Floats
-from masscal.errors import InputError
 from masscal.arrays.graph import Operation
-from masscal.model.model import Backend, Model
-from masscal.sampling.engine import MOST_TRIALS, checked_threads, engine_for, whole_number
-from masscal.montecarlo.subject import Source, subject_of
 from masscal.arrays.summary import NonFiniteError
+from masscal.errors import InputError
+from masscal.model.model import Backend, Model
+from masscal.montecarlo.subject import Source, subject_of
+from masscal.sampling.engine import MOST_TRIALS, checked_threads, engine_for, whole_number
 
 _MOST_INPUTS_SHOWN = 6
 

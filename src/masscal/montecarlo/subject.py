@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias, cast
 import numpy as np
 
 from masscal.arrays import Floats
-from masscal.errors import InputError
 from masscal.arrays.graph import Distribution
+from masscal.errors import InputError
 from masscal.model.model import Backend, FirstOrder, Model, check_backend
 
 if TYPE_CHECKING:

@@ -10,6 +10,7 @@ from masscal.report import aerostatic as tables
 from masscal.report import job_tables
 from masscal.report.calibration_tables import budget_tables
 from masscal.report.monte_carlo_page import monte_carlo_blocks, refit_findings
+from masscal.report.pictures import panel_pictures, picture
 from masscal.view.page import (
     MOST_ROWS,
     Block,
@@ -20,7 +21,6 @@ from masscal.view.page import (
     provenance,
     verdict_notices,
 )
-from masscal.report.pictures import panel_pictures, picture
 
 
 def summary(result: Aerostatic, trials: MonteCarlo | None = None) -> Iterator[Block]:

@@ -8,8 +8,8 @@ from masscal.report import calibration_tables as tables
 from masscal.report import job_tables, statements
 from masscal.report.calibration_text import METHOD_TITLES
 from masscal.report.monte_carlo_page import monte_carlo_blocks
-from masscal.view.page import Block, Page, Text, counted, footer, provenance
 from masscal.report.pictures import picture
+from masscal.view.page import Block, Page, Text, counted, footer, provenance
 
 
 def _results(result: Calibration) -> Iterator[Block]:

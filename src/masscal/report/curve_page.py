@@ -7,6 +7,7 @@ from masscal.montecarlo import MonteCarlo
 from masscal.regression import Curve
 from masscal.report import curve as tables
 from masscal.report.monte_carlo_page import monte_carlo_blocks, refit_findings
+from masscal.report.pictures import picture
 from masscal.view.page import (
     MOST_ROWS,
     Block,
@@ -18,7 +19,6 @@ from masscal.view.page import (
     provenance,
     verdict_notices,
 )
-from masscal.report.pictures import picture
 
 
 def summary(curve: Curve, failed: Sequence[str] = (), warnings: Sequence[str] = ()) -> list[Block]:

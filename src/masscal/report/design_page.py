@@ -5,6 +5,11 @@ from dataclasses import fields
 from itertools import groupby
 
 from masscal.environment import software_versions
+from masscal.report.pictures import picture
+from masscal.report.schemes import rival_verdict
+from masscal.schemes import Design, LossTable, Problem, Scheme
+from masscal.schemes.problem import names_of
+from masscal.schemes.results import side
 from masscal.view.page import (
     Block,
     Facts,
@@ -16,11 +21,6 @@ from masscal.view.page import (
     provenance,
     table_of,
 )
-from masscal.report.pictures import picture
-from masscal.report.schemes import rival_verdict
-from masscal.schemes import Design, LossTable, Problem, Scheme
-from masscal.schemes.problem import names_of
-from masscal.schemes.results import side
 
 _LOSSES = {
     "absolute": "the sum of the weights' variances",

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from masscal.environment import software_versions
 from masscal.history import BalanceChart, CheckChart, History
 from masscal.report.calibration_text import bullets
+from masscal.report.pictures import picture
 from masscal.view.page import (
     Block,
     Notice,
@@ -16,7 +17,6 @@ from masscal.view.page import (
     table_of,
     warning_notice,
 )
-from masscal.report.pictures import picture
 from masscal.view.rounding import round_to_match, significant
 
 _NEXT_JOB = (

@@ -7,6 +7,7 @@ from masscal.report import job_tables, statements
 from masscal.report.calibration_tables import correlation_table
 from masscal.report.calibration_text import METHOD_TITLES
 from masscal.report.methods_text import method_columns, methods_notes, overview_columns
+from masscal.report.pictures import panel_pictures
 from masscal.view.page import (
     Block,
     Page,
@@ -17,7 +18,6 @@ from masscal.view.page import (
     table_of,
     verdict_notices,
 )
-from masscal.report.pictures import panel_pictures
 
 _MOST_CORRELATIONS = 10
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from masscal.sampling.result import MonteCarlo
 from masscal.report.monte_carlo import monte_carlo_columns, monte_carlo_notes
-from masscal.view.page import Block, Text, table_of
 from masscal.report.pictures import panel_pictures
+from masscal.sampling.result import MonteCarlo
+from masscal.view.page import Block, Text, table_of
 
 
 def monte_carlo_blocks(

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Mapping
 
-from masscal.view.table import text_table
 from masscal.schemes import Design, Problem, Scheme
 from masscal.schemes.problem import names_of
+from masscal.view.table import text_table
 
 
 def problem_data(problem: Problem) -> dict[str, object]:

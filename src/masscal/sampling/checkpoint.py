@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from masscal.errors import InputError
 from masscal.arrays.summary import BLOCK_TRIALS, HALF_BINS, Histograms, Moments, Summary
+from masscal.errors import InputError
 
 FORMAT = "masscal-checkpoint/1"
 

@@ -7,11 +7,11 @@ from typing import Protocol
 
 from masscal import _core
 from masscal.arrays import Floats
+from masscal.arrays.graph import GraphData
+from masscal.arrays.summary import Histograms, Summary
 from masscal.errors import InputError
 from masscal.executors import Progress
-from masscal.arrays.graph import GraphData
 from masscal.model.model import check_backend
-from masscal.arrays.summary import Histograms, Summary
 
 MOST_TRIALS = 2**53
 MOST_THREADS = 4096

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from masscal.arrays.graph import GraphData
+from masscal.arrays.summary import BLOCK_TRIALS, Summary
 from masscal.errors import MasscalError
 from masscal.executors import Executor, Progress, completed, worker_count
-from masscal.arrays.graph import GraphData
 from masscal.sampling.engine import Simulation, engine_for
-from masscal.arrays.summary import BLOCK_TRIALS, Summary
 
 # Long beside a scheduler's cost for a task, and short enough to cancel and to lose.
 _TASK_S = 0.5

@@ -8,10 +8,10 @@ from typing import Self
 
 from masscal._core import schemes as core
 from masscal.job import Combination, Comparison, Job, Reading, Weight
-from masscal.view.rounding import significant
-from masscal.view.table import text_table
 from masscal.schemes.arguments import Row, Rows
 from masscal.schemes.problem import Problem, decimal, names_of
+from masscal.view.rounding import significant
+from masscal.view.table import text_table
 
 
 def side(problem: Problem, row: Row, sign: int) -> tuple[str, ...]:

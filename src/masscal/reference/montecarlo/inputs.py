@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from masscal.arrays import Floats
-from masscal.errors import InputError
 from masscal.arrays.graph import CorrelatedGroup, Distribution, GraphData
+from masscal.errors import InputError
 from masscal.reference.elementary import exp, log, sin, small_exp_minus_one
 from masscal.reference.linalg import cholesky
 from masscal.reference.montecarlo.streams import Words, unit_interval

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from masscal.arrays import Floats
-from masscal.errors import InputError
 from masscal.arrays.summary import BLOCK_TRIALS, Histograms, Moments, Summary
+from masscal.errors import InputError
 from masscal.reference.montecarlo.streams import LANES
 
 

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from masscal.arrays import Floats
-from masscal.executors import Progress
 from masscal.arrays.graph import GraphData
 from masscal.arrays.summary import (
     BIN_BITS,
@@ -17,6 +16,7 @@ from masscal.arrays.summary import (
     NonFiniteError,
     Summary,
 )
+from masscal.executors import Progress
 from masscal.reference.graph import node_values
 from masscal.reference.montecarlo.inputs import draw_inputs
 from masscal.reference.montecarlo.moments import block_moments, insert
