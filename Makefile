@@ -8,8 +8,10 @@ NATIVE := pyproject.toml CMakeLists.txt $(shell find cmake cpp -type f)
 JOBS := $(shell getconf _NPROCESSORS_ONLN)
 BUILD := build/editable
 PRESETS := clang aarch64 asan tsan
+HAS_DOCTEST := $(CXX) -E -x c++ -include doctest/doctest.h /dev/null >/dev/null 2>&1
+NO_DOCTEST := echo 'The C and C++ tests were NOT run. They need doctest (on Debian, doctest-dev).'
 
-.PHONY: demo test test-native lint tidy bench clean check-all check-tools check-source \
+.PHONY: demo test test-native lint tidy docs bench clean check-all check-tools check-source \
 	check-packages $(PRESETS:%=check-%)
 .NOTPARALLEL:
 
@@ -17,13 +19,14 @@ demo: .venv/built
 	"$(BIN)/masscal" calibrate examples/kilogram --monte-carlo 1000000 --seed 0
 
 test: test-native .venv/extra-test
-	"$(BIN)/python" -m pytest
+	@"$(BIN)/python" -m pytest --numprocesses $(JOBS) --dist loadfile; status=$$?; \
+		$(HAS_DOCTEST) || $(NO_DOCTEST); exit $$status
 
 test-native: .venv/built
-	@if echo '#include <doctest/doctest.h>' | $(CXX) -E -x c++ - >/dev/null 2>&1; then \
+	@if $(HAS_DOCTEST); then \
 		cmake -DMASSCAL_TESTS=ON $(BUILD) >/dev/null && cmake --build $(BUILD) -j $(JOBS) && \
 		ctest --test-dir $(BUILD) --output-on-failure; \
-	else echo 'SKIPPED tests/native: needs doctest (Debian: doctest-dev)'; fi
+	else $(NO_DOCTEST); fi
 
 lint: .venv/extra-lint .venv/extra-test
 	"$(BIN)/ruff" check .
@@ -35,6 +38,10 @@ lint: .venv/extra-lint .venv/extra-test
 tidy: .venv/extra-lint .venv/built
 	"$(BIN)/run-clang-tidy.py" -quiet -j $(JOBS) -p $(BUILD) -source-filter '(?!.*/tests/native/)' \
 		-config-file .clang-tidy
+
+docs: .venv/extra-docs
+	"$(BIN)/mkdocs" build --strict
+	@echo 'The site is build/site/index.html.'
 
 bench: .venv/extra-bench .venv/extra-test .venv/built
 	"$(BIN)/python" -m pytest benchmarks --benchmark-quiet
