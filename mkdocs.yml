@@ -23,7 +23,10 @@ theme:
 
 markdown_extensions:
   - pymdownx.superfences
-  - toc: {permalink: true}
+  - toc:
+      permalink: true
+      # The anchors of headings are then those that GitHub makes.
+      slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}
 
 plugins:
   - search
