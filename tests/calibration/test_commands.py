@@ -120,7 +120,7 @@ def test_a_result_file_loads_again_whole(run, tmp_path, example, encoding):
     [
         (lambda d: d.update(format="masscal-calibration/2"), "the format is"),
         (lambda d: d.pop("fit"), "lacks the key 'fit'"),
-        (lambda d: d["weights"][1].update(u_mg="x"), r"'weights' cannot be read.*u_mg"),
+        (lambda d: d["weights"][1].update(u_mg="x"), r"'weights\[1\].u_mg' cannot be read"),
         (lambda d: d["weights"][1].update(u_mg=float("nan")), "NaN is not a number"),
         (lambda d: d["covariance_mg2"].pop(), "6 × 6"),
         (lambda d: d["job"]["weights"].pop(), "not those of its job"),

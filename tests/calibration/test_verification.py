@@ -24,7 +24,7 @@ def test_a_result_verifies_on_every_kernel_without_its_files(run, stored, kernel
     (stored.parent / "job/comparisons.csv").unlink()
     outcome = run("verify", stored, "--threads", 3)
     assert outcome.exit_code == 0
-    assert "The bits agree" in outcome.stdout
+    assert "The result was reproduced exactly" in outcome.stdout
     assert "weights.csv: changed" in outcome.stdout
     assert "comparisons.csv: not found" in outcome.stdout
 

@@ -217,9 +217,9 @@ def test_results_survive_json_and_pickle(kilogram, everything, options):
     ("change", "message"),
     [
         ({"format": "masscal-monte-carlo/9"}, "this masscal reads"),
-        ({"mean_mg": [1, 2]}, "mean_mg must hold finite numbers of shape"),
-        ({"seed": 1.5}, "seed must be a whole number"),
-        ({"symmetric": {}}, "lacks the key 'low_mg'"),
+        ({"mean_mg": [1, 2]}, "'mean' must hold . finite numbers"),
+        ({"seed": 1.5}, "'seed' cannot be read: Expected `int`"),
+        ({"symmetric": {}}, "lacks the key 'symmetric.low_mg'"),
     ],
 )
 def test_damaged_json(change, message):

@@ -57,7 +57,8 @@ def python_interface():
                 members = {*dir(value), *getattr(value, "__dataclass_fields__", ())}
                 names[path] = {member for member in members if not member.startswith("_")}
                 for member in names[path]:
-                    if inspect.isfunction(method := getattr(value, member, None)):
+                    method = getattr(value, member, None)
+                    if inspect.isfunction(method) or inspect.ismethod(method):
                         calls[f"{path}.{member}"] = parameters(method)
             if inspect.isfunction(value) or name in INPUTS or module.__name__ == "masscal.job":
                 calls[path] = parameters(value)

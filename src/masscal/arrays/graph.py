@@ -97,9 +97,3 @@ class GraphData:
             term_nodes=np.append(self.term_nodes, np.asarray(nodes, np.int32)[columns]),
             outputs=len(self.operations) + np.arange(count, dtype=np.int32),
         )
-
-    def with_uncertainties(self, inputs: ArrayLike, u: ArrayLike) -> Self:
-        """A graph in which the inputs at these positions have other standard uncertainties."""
-        changed = self.input_u.copy()
-        changed[np.asarray(inputs, np.intp)] = u
-        return replace(self, input_u=changed)

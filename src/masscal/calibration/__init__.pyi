@@ -1,4 +1,4 @@
-from .document import load_result
+from .document import json_schema, load_result
 from .fitting import calibrate
 from .methods import MethodComparison, compare_methods
 from .oiml import maximum_permissible_error_mg
@@ -16,7 +16,6 @@ from .records import (
 )
 from .references import with_references
 from .result import Calibration
-from .schema import json_schema
 from .traditional import traditional_u_mg
 from .verification import Verification, verify
 

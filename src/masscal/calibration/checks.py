@@ -6,7 +6,6 @@ significance by their number, so that a sound job of any size fails it equally r
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from scipy import special
 
@@ -15,8 +14,6 @@ from masscal.calibration.diagnostics import subject_name
 from masscal.calibration.estimates import coverage_factor
 from masscal.calibration.records import (
     BalanceResult,
-    Check,
-    CheckKind,
     Fit,
     Residual,
     SequenceResult,
@@ -24,24 +21,8 @@ from masscal.calibration.records import (
 )
 from masscal.job import Job, Weight
 from masscal.job.tables import AccuracyClass
+from masscal.results.check import Check, CheckKind, checked_against
 from masscal.view.rounding import round_to_match, significant
-
-if TYPE_CHECKING:
-    from masscal.sampling.result import MonteCarlo
-
-
-def _check(
-    kind: CheckKind, subject: str, statistic: float, limit: float, test: str, detail: str
-) -> Check:
-    passed = abs(statistic) <= limit
-    return Check(
-        kind=kind,
-        subject=subject,
-        statistic=statistic,
-        limit=limit,
-        passed=passed,
-        message=f"{test} {'passed' if passed else 'FAILED'}: {detail}",
-    )
 
 
 def _impossible(kind: CheckKind, subject: str, message: str) -> Check:
@@ -89,7 +70,9 @@ def consistency(
                 detail += " So large a misfit points to a wrong unit, sign or load."
         elif estimated:
             detail += " This says little, since a variance was estimated from the same residuals."
-        checks.append(_check("chi-squared", "fit", chi2, limit, "Chi-squared test", detail))
+        checks.append(
+            checked_against("chi-squared", "fit", chi2, limit, "Chi-squared test", detail)
+        )
     if worst:
         size = worst[0].normalised or 0.0
         count = sum(row.normalised is not None for row in residuals)
@@ -98,7 +81,9 @@ def consistency(
             f"the largest normalised residual is {abs(size):.1f} (limit {limit:.1f}), "
             f"at {_listed(worst)}."
         )
-        checks.append(_check("residual", worst[0].name, size, limit, "Residual test", detail))
+        checks.append(
+            checked_against("residual", worst[0].name, size, limit, "Residual test", detail)
+        )
     fit = Fit(
         chi2=chi2,
         dof=dof,
@@ -131,7 +116,7 @@ def _f_test(
         f"s = {significant(deviation)} mg against the accepted {significant(accepted_deviation)} "
         f"mg; F = {ratio:.2f} on {dof:.3g} degrees of freedom (limit {limit:.2f})."
     )
-    return _check("f", subject, ratio, limit, f"F test of '{subject}'", detail)
+    return checked_against("f", subject, ratio, limit, f"F test of '{subject}'", detail)
 
 
 def process_control(
@@ -183,11 +168,13 @@ def check_standards(job: Job, solution: core.Solution) -> Iterator[Check]:
             f"it is {round_to_match(deviation, u)} mg from its stated correction; "
             f"t = {deviation / u:.2f} (limit {limit:.2f})."
         )
-        yield _check("t", name, deviation / u, limit, f"t test of check standard '{name}'", detail)
+        yield checked_against(
+            "t", name, deviation / u, limit, f"t test of check standard '{name}'", detail
+        )
         expanded = coverage_factor(job.settings.coverage, budget.dof) * math.sqrt(budget.variance)
         detail = f"En = {deviation / expanded:.2f} with U = {significant(expanded)} mg (limit 1)."
         test = f"En test of check standard '{name}'"
-        yield _check("en", name, deviation / expanded, 1.0, test, detail)
+        yield checked_against("en", name, deviation / expanded, 1.0, test, detail)
 
 
 def class_of(job: Job, weight: Weight) -> AccuracyClass | None:
@@ -213,35 +200,11 @@ def conformity(job: Job, weights: Sequence[WeightResult]) -> Iterator[Check]:
             continue
         mpe, expanded = weight.conformity.mpe_mg, weight.conventional.expanded_u_mg
         detail = f"U = {significant(expanded, 3)} mg (limit MPE/3 = {significant(mpe / 3, 3)} mg)."
-        yield _check("class-uncertainty", name, expanded, mpe / 3, f"{test}, uncertainty,", detail)
+        yield checked_against(
+            "class-uncertainty", name, expanded, mpe / 3, f"{test}, uncertainty,", detail
+        )
         reach = abs(weight.conventional.correction_mg) + expanded
         detail = f"|correction| + U = {significant(reach, 3)} mg (limit MPE = {mpe:.12g} mg)."
-        yield _check("class-limits", name, reach, mpe, f"{test}, conventional mass,", detail)
-
-
-def monte_carlo_check(trials: "MonteCarlo") -> Iterator[Check]:
-    """Nothing while the trials are too few to tell."""
-    validation = trials.validation
-    if validation is None:
-        return
-    pairs = zip(trials.names, validation.verdicts, strict=True)
-    rejected = [f"'{name}'" for name, verdict in pairs if verdict == "rejected"]
-    if validation.covariance_verdict == "rejected" and not rejected:
-        rejected = ["the covariance"]
-    if not rejected and validation.verdict == "undecided":
-        return
-    ratios = validation.difference / validation.tolerance
-    detail = (
-        f"the first-order result does not hold to {validation.digits} digits for "
-        f"{', '.join(rejected)}; use the Monte Carlo figures."
-        if rejected
-        else f"the first-order result holds to {validation.digits} digits."
-    )
-    yield Check(
-        kind="monte-carlo",
-        subject="fit",
-        statistic=float(ratios.max()),
-        limit=1.0,
-        passed=not rejected,
-        message=f"Monte Carlo validation {'FAILED' if rejected else 'passed'}: {detail}",
-    )
+        yield checked_against(
+            "class-limits", name, reach, mpe, f"{test}, conventional mass,", detail
+        )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from masscal.arrays import Floats
 from masscal.calibration.fitting import calibrate
@@ -11,30 +11,45 @@ from masscal.calibration.result import Calibration
 from masscal.calibration.traditional import traditional_u_mg
 from masscal.errors import InputError
 from masscal.job import Job
-
-if TYPE_CHECKING:
-    from masscal.sampling.result import MonteCarlo
-
-FORMAT = "masscal-comparison/1"
+from masscal.results import Check, Result
+from masscal.sampling.result import MonteCarlo
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
-class MethodComparison:
+class MethodComparison(Result):
     """One job by every method. A method or recipe that cannot be used on it is left out, and
     `notes` says why."""
+
+    _FORMAT = "masscal-comparison/1"
 
     results: Mapping[Method, Calibration]
     traditional_u_mg: Mapping[Method, Floats]
     notes: tuple[str, ...]
 
-    def to_json(self) -> dict[str, Any]:
-        methods = {}
-        for method, result in self.results.items():
-            traditional = self.traditional_u_mg.get(method)
-            methods[method] = result.to_json() | {
-                "traditional_u_mg": None if traditional is None else traditional.tolist()
-            }
-        return {"format": FORMAT, "methods": methods, "notes": list(self.notes)}
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        """The checks of every method. One that the methods share is listed once."""
+        every = (check for result in self.results.values() for check in result.checks)
+        return tuple({check.message: check for check in every}.values())
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The warnings of every method, and then the notes."""
+        every = (warning for result in self.results.values() for warning in result.warnings)
+        return (*dict.fromkeys(every), *self.notes)
+
+    def _to_keys(self, data: dict[str, Any]) -> dict[str, Any]:
+        methods = {
+            method: result | {"traditional_u_mg": data["traditional_u_mg"].get(method)}
+            for method, result in data["results"].items()
+        }
+        return {"methods": methods, "notes": data["notes"]}
+
+    @classmethod
+    def _from_keys(cls, data: dict[str, Any]) -> dict[str, Any]:
+        methods = data["methods"]
+        traditional = {name: u for name, one in methods.items() if (u := one["traditional_u_mg"])}
+        return data | {"results": methods, "traditional_u_mg": traditional}
 
     def __repr__(self) -> str:
         from masscal.report.methods_text import methods_text
@@ -49,7 +64,7 @@ class MethodComparison:
 
 
 def compare_methods(
-    job: Job, *, monte_carlo: "Callable[[Calibration], MonteCarlo | None] | None" = None
+    job: Job, *, monte_carlo: Callable[[Calibration], MonteCarlo | None] | None = None
 ) -> MethodComparison:
     """Calibrate by every method. `monte_carlo`, such as `masscal.monte_carlo`, checks each."""
     results: dict[Method, Calibration] = {}

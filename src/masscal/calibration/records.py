@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from masscal.job.tables import AccuracyClass, Cycle, Role
+from masscal.results import Check as Check
 from masscal.view.rounding import round_to_match, significant
 
 Method = Literal["gauss-markov", "wls", "ols", "orthogonal"]
@@ -132,29 +133,3 @@ class BalanceResult:
     # Of one comparison, from the residuals; None if no other checks this balance's comparisons.
     observed_deviation_mg: float | None
     dof: float
-
-
-CheckKind = Literal[
-    "chi-squared",
-    "residual",
-    "f",
-    "t",
-    "en",
-    "class-uncertainty",
-    "class-limits",
-    "class",
-    "monte-carlo",
-]
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Check:
-    """A test of the size of `statistic` against `limit`."""
-
-    kind: CheckKind
-    subject: str
-    # Both None for a test that was asked for and cannot be made, which counts as failed.
-    statistic: float | None
-    limit: float | None
-    passed: bool
-    message: str

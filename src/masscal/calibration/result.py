@@ -1,9 +1,9 @@
 """The result of a calibration."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +11,9 @@ from masscal._core import mass as core
 from masscal._core.montecarlo import fingerprint
 from masscal.arrays import Floats, frozen
 from masscal.calibration.estimates import CombinationLike, coefficients_of, estimate
+from masscal.calibration.migration import with_earlier_settings
 from masscal.calibration.records import (
     BalanceResult,
-    Check,
     Contribution,
     Estimate,
     Fit,
@@ -24,23 +24,26 @@ from masscal.calibration.records import (
 )
 from masscal.calibration.solving import model_of, solve
 from masscal.errors import InputError, MasscalError
+from masscal.io.data import STORED_JOB
 from masscal.job import Job
 from masscal.model import Model
 from masscal.model.model import Backend
-
-if TYPE_CHECKING:
-    from masscal.sampling.result import MonteCarlo
+from masscal.results import Check, Result
+from masscal.results.codec import require_shape
+from masscal.sampling.procedure import Subject
+from masscal.sampling.result import MonteCarlo, with_run
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Calibration:
+class Calibration(Result):
     """The corrections of a job's weights, in its order, with their covariance and every test.
 
     `result["500g"]` is one weight. `warnings` holds the message of each failed check, then
     anything doubtful in the input.
     """
 
-    job: Job
+    _FORMAT = "masscal-calibration/1"
+
     method: Method
     backend: Backend
     # The versions of masscal and of what it ran on.
@@ -56,7 +59,8 @@ class Calibration:
     balances: tuple[BalanceResult, ...]
     checks: tuple[Check, ...]
     warnings: tuple[str, ...]
-    monte_carlo: "MonteCarlo | None" = None
+    monte_carlo: MonteCarlo | None = None
+    job: Job = field(metadata=STORED_JOB)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -77,11 +81,6 @@ class Calibration:
         matrix = np.clip(self.covariance_mg2 / np.outer(u, u), -1.0, 1.0)
         np.fill_diagonal(matrix, 1.0)
         return frozen(matrix)
-
-    @property
-    def passed(self) -> bool:
-        """Whether every check passed."""
-        return all(check.passed for check in self.checks)
 
     @cached_property
     def model(self) -> Model:
@@ -148,38 +147,26 @@ class Calibration:
             if shares[at]
         )
 
-    def with_monte_carlo(self, trials: "MonteCarlo") -> "Calibration":
+    def with_monte_carlo(self, trials: MonteCarlo) -> "Calibration":
         """This result with its Monte Carlo check, which fails if it rejects the first order."""
-        from masscal.calibration.checks import monte_carlo_check
-
-        if self.monte_carlo is not None:
-            raise InputError("this result already has its Monte Carlo check")
         if trials.fingerprint != f"{fingerprint(self.model._graph):016x}":
             raise InputError("these trials are not of this calibration's model")
-        checks = tuple(monte_carlo_check(trials))
-        failed = [check.message for check in checks if not check.passed]
-        notes = [f"Monte Carlo: {text}." for text in trials.warnings]
-        result = replace(
-            self,
-            monte_carlo=trials,
-            checks=(*self.checks, *checks),
-            warnings=(*failed, *self.warnings, *notes),
-        )
+        result = with_run(self, "monte_carlo", trials)
         vars(result).update(_solution=self._solution, model=self.model)
         return result
 
-    def to_json(self) -> dict[str, Any]:
-        """The whole result and its job, with every digit, for `json.dump`."""
-        from masscal.calibration.document import to_document
+    def _subject(self) -> Subject:
+        return Subject(self.model, (self.corrections_mg, self.covariance_mg2))
 
-        return to_document(self)
+    @classmethod
+    def _from_keys(cls, data: dict[str, Any]) -> dict[str, Any]:
+        return data | {"job": with_earlier_settings(data["job"], data["software"].get("masscal"))}
 
-    @staticmethod
-    def from_json(document: Mapping[str, Any]) -> "Calibration":
-        """The result that `to_json` described. `masscal.load_result` reads it from a file."""
-        from masscal.calibration.document import from_document
-
-        return from_document(document)
+    def _require_whole(self) -> None:
+        size = len(self.weights)
+        require_shape(self, (size, size), "covariance_mg2", "conventional_covariance_mg2")
+        if self.names != tuple(weight.name for weight in self.job.weights):
+            raise InputError("the result's weights are not those of its job")
 
     def _covariance(self, conventional: bool) -> Floats:
         return self.conventional_covariance_mg2 if conventional else self.covariance_mg2
@@ -209,14 +196,6 @@ class Calibration:
                 "the job that it holds; calibrate that job again"
             )
         return solution
-
-    def __getstate__(self) -> dict[str, object]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
-
-    def __setstate__(self, state: dict[str, object]) -> None:
-        vars(self).update(state)
-        frozen(self.covariance_mg2)
-        frozen(self.conventional_covariance_mg2)
 
     def __repr__(self) -> str:
         from masscal.report.calibration_text import calibration_text

@@ -3,13 +3,16 @@
 import hashlib
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
 from masscal.calibration.fitting import calibrate
+from masscal.calibration.migration import corrections_since
 from masscal.calibration.result import Calibration
 from masscal.executors import Progress
+from masscal.results import Check, Result
+from masscal.sampling.procedure import simulate
 
 # Where and how it ran, which no figure depends on.
 _CIRCUMSTANCES = {"software", "backend", "kernel", "job"}
@@ -33,17 +36,51 @@ FileState = Literal["unchanged", "changed", "not found"]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Verification:
+class Verification(Result):
+    """How a stored calibration compares with its recomputation."""
+
+    _FORMAT = "masscal-verification/1"
+    _DERIVED = ("agrees",)
+
     # How many numbers were compared.
     figures: int
     # "weights[1].u_mg: stored …, recomputed …"
     differences: tuple[str, ...]
     # The files that the job was read from, by their recorded SHA-256. They do not affect `agrees`.
     files: dict[str, FileState]
+    # If there are differences: the corrections to masscal that were made after the result was
+    # stored, and that apply to its job.
+    corrections: tuple[str, ...] = ()
 
     @property
     def agrees(self) -> bool:
+        """Whether the result was reproduced."""
         return not self.differences
+
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        """The one check, which is that no figure differs."""
+        count = len(self.differences)
+        message = (
+            f"The result DIFFERS from its recomputation in {count} places."
+            if count
+            else f"The result was reproduced exactly: all {self.figures} figures follow from the "
+            "stored job."
+        )
+        check = Check(
+            kind="reproduction",
+            subject="result",
+            statistic=float(count),
+            limit=0.0,
+            passed=self.agrees,
+            message=message,
+        )
+        return (check,)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The failed check, and the corrections that may explain it."""
+        return (*self.failed_checks, *self.corrections)
 
 
 def _leaves(
@@ -86,29 +123,31 @@ def verify(
     quantiles of t, F and chi-squared and the intervals' errors, which must agree to nine digits."""
     fresh = calibrate(stored.job, stored.method)
     if trials := stored.monte_carlo:
-        from masscal.montecarlo import monte_carlo
-
-        fresh = fresh.with_monte_carlo(
-            monte_carlo(
-                fresh,
-                trials.trials,
-                trials.seed,
-                threads,
-                trials.coverage,
-                digits=trials.digits,
-                regions=trials.regions is not None,
-                progress=progress,
-            )
+        again = simulate(
+            fresh._subject(),
+            trials.trials,
+            trials.seed,
+            threads,
+            trials.coverage,
+            digits=trials.digits,
+            regions=trials.regions is not None,
+            progress=progress,
         )
-    same_version = stored.software.get("masscal") == fresh.software["masscal"]
+        fresh = fresh.with_monte_carlo(replace(again, _absent=trials._absent))
+    # Only what was stored is compared, and an older file lacks the keys that came after it.
+    fresh = replace(fresh, _absent=stored._absent)
+    release = stored.software.get("masscal", "")
+    same_version = release == fresh.software["masscal"]
     ignored = _CIRCUMSTANCES if same_version else _CIRCUMSTANCES | _WORDING
     leaves = list(_leaves(stored.to_json(), fresh.to_json(), "", ignored))
+    differences = tuple(
+        f"{path[1:]}: stored {old!r}, recomputed {new!r}"
+        for path, old, new in leaves
+        if not _same(path, old, new)
+    )
     return Verification(
         figures=sum(type(old) in (int, float) for _, old, _ in leaves),
-        differences=tuple(
-            f"{path[1:]}: stored {old!r}, recomputed {new!r}"
-            for path, old, new in leaves
-            if not _same(path, old, new)
-        ),
+        differences=differences,
+        corrections=corrections_since(release, stored.job) if differences else (),
         files={path: _state_of(Path(path), digest) for path, digest in stored.job.sources},
     )

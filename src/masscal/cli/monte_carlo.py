@@ -55,7 +55,7 @@ class MonteCarloFlags:
         """
         if not self.wanted:
             return None
-        from masscal.montecarlo.procedure import monte_carlo
+        from masscal.montecarlo.single import monte_carlo
 
         with connect(self.scheduler) as executor, progress_bar("Monte Carlo", "trials") as progress:
             return monte_carlo(

@@ -7,13 +7,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-import msgspec
 import numpy as np
 from scipy import special
 
+from masscal.results import Result
 from masscal.view.rounding import round_to_match, significant
 
-FORMAT = "masscal-history/1"
 # The level of the F tests of a chart together, and of all check standards' tests for a trend.
 _SIGNIFICANCE = 0.05
 
@@ -63,8 +62,15 @@ class BalanceChart(_Chart):
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, repr=False)
-class History:
-    checks: tuple[CheckChart, ...]
+class History(Result):
+    """The control charts of a laboratory's runs.
+
+    Unlike in other results, `checks` holds the charts of the check standards.
+    """
+
+    _FORMAT = "masscal-history/1"
+
+    checks: tuple[CheckChart, ...]  # type: ignore[assignment]
     balances: tuple[BalanceChart, ...]
     # What shows that the process is not in control.
     failures: tuple[str, ...]
@@ -73,12 +79,16 @@ class History:
     sources: tuple[tuple[str, str], ...]
 
     @property
-    def passed(self) -> bool:
-        return not self.failures
+    def failed_checks(self) -> tuple[str, ...]:
+        """The same as `failures`."""
+        return self.failures
 
-    def to_json(self) -> dict[str, Any]:
-        sources = [{"path": path, "sha256": digest} for path, digest in self.sources]
-        return {"format": FORMAT, **msgspec.to_builtins(self), "sources": sources}
+    def _to_keys(self, data: dict[str, Any]) -> dict[str, Any]:
+        return data | {"sources": [{"path": path, "sha256": sha} for path, sha in self.sources]}
+
+    @classmethod
+    def _from_keys(cls, data: dict[str, Any]) -> dict[str, Any]:
+        return data | {"sources": [[one["path"], one["sha256"]] for one in data["sources"]]}
 
     def __repr__(self) -> str:
         from masscal.report.history_page import history_text

@@ -4,7 +4,9 @@ import dataclasses
 import datetime as dt
 import math
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Any, Literal, get_type_hints
+
+import msgspec
 
 from masscal.errors import InputError
 from masscal.io.columns import Column, columns_of, job_tables
@@ -52,6 +54,32 @@ def from_data(data: Mapping[str, Any]) -> Job:
         warnings=tuple(_list(data, "warnings", str)),
         sources=sources,
     )
+
+
+def _schema() -> dict[str, Any]:
+    def rows_of(declaration: Any) -> dict[str, Any]:
+        columns = {column.field: column for column in columns_of(declaration)}
+        types = {
+            name: rows_of(column.kind)
+            if dataclasses.is_dataclass(column.kind)
+            else {"anyOf": [msgspec.json.schema(hint), {"const": "inf"}]}
+            if name.endswith("dof")
+            else msgspec.json.schema(hint)
+            for name, hint in get_type_hints(declaration).items()
+            if (column := columns.get(name))
+        }
+        required = [name for name, column in columns.items() if column.required]
+        return {"type": "object", "properties": types, "required": required}
+
+    tables = {name: {"type": "array", "items": rows_of(row)} for name, row in job_tables().items()}
+    properties = {"format": {"const": FORMAT}, **tables, "settings": rows_of(Settings)}
+    properties["warnings"] = msgspec.json.schema(list[str])
+    properties["sources"] = msgspec.json.schema(list[dict[Literal["path", "sha256"], str]])
+    return {"type": "object", "properties": properties, "required": ["format", "weights"]}
+
+
+# The metadata of a result's field that holds a job.
+STORED_JOB = {"write": to_data, "read": from_data, "schema": _schema}
 
 
 def _plain(instance: Any) -> dict[str, Any]:

@@ -46,6 +46,8 @@ class WeightResult:
 class SeriesResult:
     """The result of one series. A test that the series does not allow has None for its figures."""
 
+    _DERIVED = ("precision_in_control", "check_in_control")
+
     weights: tuple[WeightResult, ...]
     air_density_kg_m3: float
     # Of each row of the design: the difference in air, and what the fit leaves of it.

@@ -1,38 +1,12 @@
-"""A run's results as text and as JSON data."""
+"""A run's results as text."""
 
-import dataclasses
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from masscal.masscode.analysis import T_CRITICAL, SeriesResult
 from masscal.masscode.series import Run, Series
 from masscal.view.table import text_table
 
-FORMAT = "masscal-masscode/1"
 _HEADER = ("weight", "nominal", "correction", "u type A", "u type B", "U (k = 2)", "conventional")
-
-
-def as_data(run: Run, results: Sequence[SeriesResult]) -> dict[str, Any]:
-    return {
-        "format": FORMAT,
-        "heading": list(run.heading),
-        "restraint_id": run.restraint_id,
-        "series": [
-            {
-                "date": series.date.isoformat() if series.date else None,
-                "method": series.method,
-                "operator": series.operator,
-                "balance": series.balance,
-                "design_id": series.design_id,
-                "check_standard_id": series.check_standard_id,
-                **dataclasses.asdict(result),
-                "precision_in_control": result.precision_in_control,
-                "check_in_control": result.check_in_control,
-            }
-            for series, result in zip(run.series, results, strict=True)
-        ],
-        "warnings": list(run.warnings),
-    }
 
 
 def as_text(run: Run, results: Sequence[SeriesResult]) -> str:

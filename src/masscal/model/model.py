@@ -7,6 +7,7 @@ from typing import Literal, Self
 
 import numpy as np
 
+from masscal import reference
 from masscal._core import model as core
 from masscal.arrays import Floats, frozen
 from masscal.arrays.graph import Distribution, GraphData
@@ -98,12 +99,8 @@ class Model:
     def first_order(self, *, backend: Backend = "core") -> FirstOrder:
         """Propagate the inputs' uncertainties with exact first derivatives."""
         check_backend(backend)
-        if backend == "core":
-            estimate, covariance, dof = core.first_order(self._graph)
-        else:
-            from masscal.reference.first_order import first_order
-
-            estimate, covariance, dof = first_order(self._graph)
+        engine = core if backend == "core" else reference.first_order
+        estimate, covariance, dof = engine.first_order(self._graph)
         for figures, what in ((estimate, "value"), (np.diag(covariance), "derivative")):
             for name, figure in zip(self._names, figures, strict=True):
                 if not np.isfinite(figure):

@@ -2,8 +2,8 @@
 
 from masscal.arrays.summary import NonFiniteError
 from masscal.montecarlo.many import monte_carlo_many
-from masscal.montecarlo.procedure import monte_carlo
 from masscal.montecarlo.sampling import sample_blocks, samples
+from masscal.montecarlo.single import monte_carlo
 from masscal.sampling.intervals import Histogram, Intervals
 from masscal.sampling.regions import Regions
 from masscal.sampling.result import MonteCarlo

@@ -10,7 +10,7 @@ from typing import Any
 from masscal.errors import InputError, MasscalError
 from masscal.executors import Executor, Progress, completed, worker_count
 from masscal.model.model import Backend
-from masscal.montecarlo.procedure import monte_carlo
+from masscal.montecarlo.single import monte_carlo
 from masscal.montecarlo.subject import Source
 from masscal.sampling.engine import checked_seed, checked_threads
 from masscal.sampling.result import MonteCarlo

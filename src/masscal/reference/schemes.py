@@ -5,14 +5,13 @@ Numpy finds the schemes that may be among the best, and fractions rank those.
 
 import itertools
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from masscal.schemes import Problem
-
+# Anything with the attributes of masscal.schemes.Problem. The reference imports no other part.
+Problem = Any
 Rows = tuple[tuple[int, ...], ...]
 Array = NDArray[Any]
 
@@ -23,11 +22,11 @@ class BruteForce(NamedTuple):
     best: list[tuple[Fraction, Rows]]
 
 
-def _masses(problem: "Problem") -> list[Fraction]:
+def _masses(problem: Problem) -> list[Fraction]:
     return [Fraction(f"{mass:.15g}") for mass in problem.nominal_g]
 
 
-def _variance(problem: "Problem", row: tuple[int, ...]) -> float | None:
+def _variance(problem: Problem, row: tuple[int, ...]) -> float | None:
     """Of one comparison, or None if no balance takes it."""
     model = problem.variance
     k = model.readings if model else None
@@ -56,7 +55,7 @@ def _oriented(row: Any) -> tuple[int, ...]:
     return min(tuple(row), tuple(-entry for entry in row))
 
 
-def comparisons(problem: "Problem") -> Rows:
+def comparisons(problem: Problem) -> Rows:
     masses = _masses(problem)
     forbidden = [_oriented(row) for row in problem.forbidden]
     return tuple(
@@ -71,7 +70,7 @@ def comparisons(problem: "Problem") -> Rows:
     )
 
 
-def _freedom(problem: "Problem") -> Array:
+def _freedom(problem: Problem) -> Array:
     """The matrix that takes the free parameters to the errors of all weights."""
     references = list(problem.references)
     basis = np.eye(len(problem.nominal_g), dtype=int)
@@ -81,7 +80,7 @@ def _freedom(problem: "Problem") -> Array:
     return np.delete(basis, references[0], axis=1)
 
 
-def _loss(problem: "Problem", covariance: Array, determinant: Any, kind: type) -> Any:
+def _loss(problem: Problem, covariance: Array, determinant: Any, kind: type) -> Any:
     if problem.loss == "determinant":
         return determinant
     freedom: Array = _freedom(problem).astype(kind)
@@ -109,7 +108,7 @@ def _exact_inverse(matrix: Array) -> tuple[Array, Fraction]:
     return work[:, size:], determinant
 
 
-def brute_force(problem: "Problem", best: int = 1) -> BruteForce:
+def brute_force(problem: Problem, best: int = 1) -> BruteForce:
     """What `masscal.schemes.rank` gives, for a problem whose schemes all fit in memory."""
     rows = comparisons(problem)
     weighings = problem.weighings or 0

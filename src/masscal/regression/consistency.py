@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from masscal.arrays import Floats
+from masscal.results.check import Check, checked_against
 
 
 class Consistency(NamedTuple):
     p_value: float | None
     suspects: tuple[int, ...]
-    failures: tuple[str, ...]
+    checks: tuple[Check, ...]
 
 
 def p_value(chi2: float, dof: int) -> float | None:
@@ -36,17 +37,18 @@ def consistency(
     named = ", ".join(names[index] for index in suspects[:4]) + ", …" * (len(suspects) > 4)
     if len(suspects) > 1:
         named = f"one of {named}, which the data cannot tell apart"
-    failures = []
-    if probability < level:
-        failures.append(
-            f"Chi-squared test FAILED: chi2 = {chi2:.1f} on {dof} degrees of freedom (limit "
-            f"{special.chdtri(dof, level):.1f}). The data scatter {math.sqrt(chi2 / dof):.1f} "
-            "times more than their uncertainties allow, so the results' uncertainties may be too "
-            f"small. The suspect is {named}."
+    limit, most = float(special.chdtri(dof, level)), -float(special.ndtri(level / checked / 2))
+    fit = f"chi2 = {chi2:.1f} on {dof} degrees of freedom (limit {limit:.1f})."
+    if chi2 > limit:
+        fit += (
+            f" The data scatter {math.sqrt(chi2 / dof):.1f} times more than their uncertainties "
+            f"allow, so the results' uncertainties may be too small. The suspect is {named}."
         )
-    if largest > (limit := -special.ndtri(level / checked / 2)):
-        failures.append(
-            f"Residual test FAILED: the largest normalised residual is {largest:.1f} "
-            f"(limit {limit:.1f}), at {named}."
-        )
-    return Consistency(probability, suspects if failures else (), tuple(failures))
+    worst = f"the largest normalised residual is {largest:.1f} (limit {most:.1f}), at {named}."
+    checks = (
+        checked_against("chi-squared", "fit", chi2, limit, "Chi-squared test", fit),
+        checked_against(
+            "residual", names[suspects[0]], float(largest), most, "Residual test", worst
+        ),
+    )
+    return Consistency(probability, () if all(c.passed for c in checks) else suspects, checks)

@@ -1,7 +1,7 @@
 """A polynomial calibration curve, and its use from x to y and back."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,13 +9,16 @@ from numpy.typing import ArrayLike
 from masscal._core import regression as core
 from masscal.arrays import Floats, as_floats, frozen
 from masscal.errors import InputError
+from masscal.executors import Progress
+from masscal.model.model import FirstOrder
 from masscal.regression.consistency import Consistency, consistency, p_value
-
-if TYPE_CHECKING:
-    from masscal.executors import Progress
-    from masscal.montecarlo import MonteCarlo
+from masscal.regression.trials import refit_trials
+from masscal.results import Check, Result
+from masscal.results.codec import Codec, require_shape
+from masscal.sampling.result import MonteCarlo, warnings_with
 
 SIGNIFICANCE = 0.05
+_OF_POINTS = ("x", "u_x", "y", "u_y", "fitted_x", "fitted_y", "x_residuals", "y_residuals")
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -42,8 +45,10 @@ class CurveValues:
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
-class Curve:
+class Curve(Result):
     """The result of `fit_curve`: y = coefficients[0] + coefficients[1] x + …"""
+
+    _FORMAT = "masscal-curve/1"
 
     coefficients: Floats
     covariance: Floats
@@ -56,11 +61,16 @@ class Curve:
     normalised_residuals: Floats
     """For each point, how many standard deviations it is from the curve of all the others, by the
     uncertainties as stated. NaN where they do not fix that curve."""
-    _errors: Floats
-    _u: Floats
-    _series: tuple[float, float, Floats, Floats]
-    _points: tuple[Floats | None, ...]
+    _errors: Floats = field(metadata={"key": "errors"})
+    _u: Floats = field(metadata={"key": "u_points"})
+    _series: tuple[float, float, Floats, Floats] = field(metadata={"key": "chebyshev_series"})
+    _points: tuple[Floats | None, ...] = field(metadata={"key": "stated_points"})
     rescaled: bool
+    trials: MonteCarlo | None = field(default=None, metadata={"key": "monte_carlo"})
+    """The run that `with_monte_carlo` added."""
+
+    def __post_init__(self) -> None:
+        """The core's arrays are read-only already, and a small fit must stay quick."""
 
     @property
     def degree(self) -> int:
@@ -118,9 +128,15 @@ class Curve:
         return self._consistency().suspects
 
     @property
+    def checks(self) -> tuple[Check, ...]:
+        """The tests of the fit, at the 5 % level. A rescaled fit cannot be tested."""
+        return (*self._consistency().checks, *(self.trials.checks if self.trials else ()))
+
+    @property
     def warnings(self) -> tuple[str, ...]:
-        """The tests that fail at the 5 % level. A rescaled fit cannot be tested."""
-        return self._consistency().failures
+        """The messages of the checks that fail, and the warnings of a Monte Carlo run."""
+        failed = (check.message for check in self._consistency().checks if not check.passed)
+        return warnings_with(self.trials, tuple(failed))
 
     def _consistency(self) -> Consistency:
         names = [f"the point at x = {x:.12g}" for x in self.x]
@@ -165,15 +181,12 @@ class Curve:
         seed: int | None = 0,
         threads: int | None = None,
         coverage: float | None = 0.95,
-        progress: "Progress | None" = None,
-    ) -> "MonteCarlo":
+        progress: Progress | None = None,
+    ) -> MonteCarlo:
         """Draw the points as normal, refit every trial, and validate the coefficients' covariance.
 
         The arguments are those of `masscal.monte_carlo`.
         """
-        from masscal.model.model import FirstOrder
-        from masscal.regression.trials import refit_trials
-
         names = tuple(f"a{power}" for power in range(self.degree + 1))
         return refit_trials(
             lambda chosen: core.curve_trials(self._points, self.degree, self.rescaled, chosen),
@@ -184,6 +197,23 @@ class Curve:
             coverage,
             progress,
         )
+
+    def with_monte_carlo(self, trials: MonteCarlo) -> "Curve":
+        """This result with the check of a run that its `monte_carlo` made."""
+        return replace(self, trials=trials)
+
+    def _to_keys(self, data: dict[str, Any]) -> dict[str, Any]:
+        points = {name: Codec().write(getattr(self, name)) for name in _OF_POINTS}
+        points["normalised_residuals"] = data.pop("normalised_residuals")
+        return data | {"p_value": self.p_value, "points": points}
+
+    @classmethod
+    def _from_keys(cls, data: dict[str, Any]) -> dict[str, Any]:
+        return data | {"normalised_residuals": data["points"]["normalised_residuals"]}
+
+    def _require_whole(self) -> None:
+        require_shape(self, (self.degree + 1,) * 2, "covariance")
+        require_shape(self, (2, self.normalised_residuals.size), "_errors", "_u")
 
     def __repr__(self) -> str:
         from masscal.report.curve import coefficients_text

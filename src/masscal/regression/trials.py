@@ -7,10 +7,10 @@ from masscal._core.montecarlo import Simulation, fingerprint
 from masscal.arrays.graph import GraphData
 from masscal.executors import Progress
 from masscal.model.model import FirstOrder
-from masscal.montecarlo import MonteCarlo
-from masscal.montecarlo.procedure import described
 from masscal.sampling import engine as checks
 from masscal.sampling.checkpoint import State
+from masscal.sampling.procedure import described
+from masscal.sampling.result import MonteCarlo
 from masscal.sampling.validation import validate
 
 

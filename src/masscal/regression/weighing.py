@@ -10,6 +10,7 @@ import numpy as np
 from masscal._core import regression as core
 from masscal.arrays import Floats
 from masscal.errors import InputError
+from masscal.io import read_table
 from masscal.job import Job
 from masscal.job.places import locating, placed
 from masscal.regression.consistency import consistency
@@ -20,6 +21,7 @@ from masscal.regression.weighing_result import (
     AerostaticWeight,
     Hydrostatic,
 )
+from masscal.results.check import Check, checked_against
 from masscal.view.rounding import significant
 
 # What the buoyancy of a steel kilogram needs of its volume (Chander, 3.1).
@@ -53,8 +55,6 @@ def aerostatic(
         raise InputError(placed(job, "significance must be between 0 and 1", "settings", None))
     notes = [*job.warnings, *(placed(job, *warning) for warning in fit["warnings"])]
     if isinstance(hydrostatic, str | os.PathLike):
-        from masscal.io import read_table
-
         table = read_table(hydrostatic, Hydrostatic)
         hydrostatic = table.rows
         notes += table.warnings
@@ -64,7 +64,7 @@ def aerostatic(
 
     normalised = np.array([point[-1] for point in fit["points"]])
     tests = consistency(fit["chi2"], fit["dof"], normalised, [f"'{p.name}'" for p in points], level)
-    failed = (*tests.failures, *_failed_en_tests(weights))
+    checks = (*tests.checks, *_en_tests(weights))
     for weight in weights:
         if weight.volume_fitted:
             notes += _volume_warnings(weight, points, wanted_u_volume_cm3)
@@ -81,8 +81,8 @@ def aerostatic(
         dof=fit["dof"],
         p_value=tests.p_value,
         suspects=tuple(points[index].name for index in tests.suspects),
-        failed_checks=failed,
-        warnings=(*failed, *notes),
+        checks=checks,
+        warnings=(*(check.message for check in checks if not check.passed), *notes),
     )
 
 
@@ -175,12 +175,12 @@ def _point(name: str, loads: str, *figures: float) -> AerostaticPoint:
     )
 
 
-def _failed_en_tests(weights: Sequence[AerostaticWeight]) -> Iterator[str]:
+def _en_tests(weights: Sequence[AerostaticWeight]) -> Iterator[Check]:
     for weight in weights:
         for quantity, en in (("mass", weight.en_correction), ("volume", weight.en_volume)):
-            if en is not None and abs(en) > 1:
-                subject = f"the {quantity} of '{weight.name}'"
-                yield f"En test of {subject} FAILED: En = {en:.2f} (limit 1)."
+            if en is not None:
+                test = f"En test of the {quantity} of '{weight.name}'"
+                yield checked_against("en", weight.name, en, 1.0, test, f"En = {en:.2f} (limit 1).")
 
 
 def _volume_warnings(

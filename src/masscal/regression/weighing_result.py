@@ -1,20 +1,23 @@
 """The result of aerostatic weighing. The records' field names are also the keys of its JSON."""
 
 import math
-from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from masscal._core import regression as core
 from masscal.arrays import Floats
 from masscal.errors import InputError
+from masscal.executors import Progress
+from masscal.io.data import STORED_JOB
 from masscal.job import Job
 from masscal.job.tables import Role, Row
-
-if TYPE_CHECKING:
-    from masscal.executors import Progress
-    from masscal.montecarlo import MonteCarlo
+from masscal.model.model import FirstOrder
+from masscal.regression.trials import refit_trials
+from masscal.results import Check, Result
+from masscal.results.codec import require_shape
+from masscal.sampling.result import MonteCarlo, with_run
 
 
 def _column(header: str, unit: str) -> Any:
@@ -98,10 +101,12 @@ class AerostaticPoint:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
-class Aerostatic:
+class Aerostatic(Result):
     """The result of `masscal.aerostatic`. Weights are in the order of the job."""
 
-    job: Job
+    _FORMAT = "masscal-aerostatic/1"
+    _DERIVED = ("covariance_mg2",)
+
     weights: tuple[AerostaticWeight, ...]
     covariance: Floats
     """Of all the corrections in mg and then all the volumes in cm³."""
@@ -110,9 +115,13 @@ class Aerostatic:
     dof: int
     p_value: float | None
     suspects: tuple[str, ...]
-    failed_checks: tuple[str, ...]
+    checks: tuple[Check, ...]
     warnings: tuple[str, ...]
     """The failed checks, and then everything else that is doubtful."""
+    trials: MonteCarlo | None = field(default=None, metadata={"key": "monte_carlo"})
+    """The run that `with_monte_carlo` added."""
+    job: Job = field(default=Job(()), metadata=STORED_JOB)
+    """It is empty for a file of masscal 0.1.0, which did not store it."""
 
     def __getitem__(self, name: str) -> AerostaticWeight:
         return {weight.name: weight for weight in self.weights}[name]
@@ -128,16 +137,13 @@ class Aerostatic:
         seed: int | None = 0,
         threads: int | None = None,
         coverage: float | None = 0.95,
-        progress: "Progress | None" = None,
-    ) -> "MonteCarlo":
+        progress: Progress | None = None,
+    ) -> MonteCarlo:
         """Draw every input of the job, refit every trial, and validate this result.
 
         The outputs are the corrections in mg of all but pads and sensitivity weights, and then the
         fitted volumes in cm³. The arguments are those of `masscal.monte_carlo`.
         """
-        from masscal.model.model import FirstOrder
-        from masscal.regression.trials import refit_trials
-
         outputs = [
             (f"correction of {one.name} [mg]", place, one.correction_mg)
             for place, one in enumerate(self.weights)
@@ -159,34 +165,39 @@ class Aerostatic:
             progress,
         )
 
-    def to_json(self, monte_carlo: "MonteCarlo | None" = None) -> dict[str, Any]:
-        """Every figure with every digit, and those of a Monte Carlo run, for `json.dump`."""
-        trials = None
-        if monte_carlo is not None:
-            masses = slice(len(monte_carlo.names) - sum(one.volume_fitted for one in self.weights))
-            trials = monte_carlo.to_json() | {
-                "mean_mg": monte_carlo.mean[masses].tolist(),
-                "u_mg": monte_carlo.u[masses].tolist(),
-                "covariance_mg2": monte_carlo.covariance[masses, masses].tolist(),
+    def with_monte_carlo(self, trials: MonteCarlo) -> "Aerostatic":
+        """This result with the check of a run that its `monte_carlo` made."""
+        return with_run(self, "trials", trials)
+
+    def to_json(self, monte_carlo: MonteCarlo | None = None) -> dict[str, Any]:
+        """The whole result with every digit, and a Monte Carlo run if one is given."""
+        return Result.to_json(self.with_monte_carlo(monte_carlo) if monte_carlo else self)
+
+    def _to_keys(self, data: dict[str, Any]) -> dict[str, Any]:
+        data["fit"] = {name: data.pop(name) for name in ("chi2", "dof", "p_value", "suspects")}
+        if run := self.trials:
+            masses = slice(len(run.names) - sum(one.volume_fitted for one in self.weights))
+            data["monte_carlo"] |= {
+                "mean_mg": run.mean[masses].tolist(),
+                "u_mg": run.u[masses].tolist(),
+                "covariance_mg2": run.covariance[masses, masses].tolist(),
             }
-        return {
-            "format": "masscal-aerostatic/1",
-            "weights": [
-                {key: None if value == math.inf else value for key, value in asdict(one).items()}
-                for one in self.weights
-            ],
-            "covariance_mg2": self.covariance_mg2.tolist(),
-            "covariance": self.covariance.tolist(),
-            "fit": {
-                "chi2": self.chi2,
-                "dof": self.dof,
-                "p_value": self.p_value,
-                "suspects": list(self.suspects),
-            },
-            "points": [asdict(point) for point in self.points],
-            "warnings": list(self.warnings),
-            "monte_carlo": trials,
-        }
+        return data
+
+    @classmethod
+    def _from_keys(cls, data: dict[str, Any]) -> dict[str, Any]:
+        if "checks" not in data:
+            # masscal 0.1.0 stored only the messages of the checks that failed.
+            unknown = {"subject": "fit", "statistic": None, "limit": None, "passed": False}
+            data["checks"] = [
+                unknown | {"kind": message.split()[0].lower(), "message": message}
+                for message in data["warnings"]
+                if " FAILED: " in message
+            ]
+        return {**data, **data["fit"]}
+
+    def _require_whole(self) -> None:
+        require_shape(self, (2 * len(self.weights),) * 2, "covariance")
 
     def __repr__(self) -> str:
         from masscal.report.aerostatic import aerostatic_text

@@ -34,7 +34,5 @@ def refit_findings(trials: MonteCarlo | None) -> tuple[list[str], list[str]]:
     """The failed check and the warnings that a run adds to a regression's."""
     if trials is None:
         return [], []
-    from masscal.calibration.checks import monte_carlo_check
-
-    failed = [check.message for check in monte_carlo_check(trials) if not check.passed]
+    failed = trials.failed_checks
     return failed, [f"Monte Carlo: {text}." for text in trials.warnings]

@@ -3,43 +3,9 @@
 import math
 from collections.abc import Mapping
 
-from masscal.schemes import Design, Problem, Scheme
+from masscal.schemes import Scheme
 from masscal.schemes.problem import names_of
 from masscal.view.table import text_table
-
-
-def problem_data(problem: Problem) -> dict[str, object]:
-    return {
-        "names": names_of(problem),
-        "nominal_g": problem.nominal_g,
-        "references": problem.references,
-        "restraint": problem.restraint,
-        "loss_function": problem.loss,
-    }
-
-
-def scheme_data(scheme: Scheme) -> dict[str, object]:
-    # The fraction is exact only for equal variances, and under a model has hundreds of digits.
-    exact = scheme.problem.variance is None and scheme.readings is None
-    return {
-        "loss": scheme.loss,
-        "exact_loss": str(scheme.exact_loss) if exact else None,
-        "weighings": len(scheme.rows),
-        "readings": scheme.readings,
-        "scheme": scheme.rows,
-        "variances": scheme.variances,
-        "uncertainty_factors": scheme.uncertainty_factors,
-    }
-
-
-def design_data(design: Design) -> dict[str, object]:
-    return {
-        "proved_optimal": design.proved_optimal,
-        "lower_bound": design.lower_bound,
-        "gap": design.gap,
-        "interrupted": design.interrupted,
-        **scheme_data(design.scheme),
-    }
 
 
 def gain(scheme: Scheme, rival: Scheme) -> float:

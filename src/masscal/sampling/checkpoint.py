@@ -11,6 +11,7 @@ import numpy as np
 
 from masscal.arrays.summary import BLOCK_TRIALS, HALF_BINS, Histograms, Moments, Summary
 from masscal.errors import InputError
+from masscal.io.atomic import write_file
 
 FORMAT = "masscal-checkpoint/1"
 
@@ -42,8 +43,6 @@ def save(state: State, path: Path) -> None:
         arrays |= {name: np.asarray(part) for name, part in summary.histograms._asdict().items()}
     content = io.BytesIO()
     np.savez(content, **arrays)  # type: ignore[arg-type]
-    from masscal.io.atomic import write_file
-
     write_file(path, content.getvalue())
 
 

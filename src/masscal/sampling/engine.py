@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from numbers import Real
 from typing import Protocol
 
-from masscal import _core
+from masscal import _core, reference
+from masscal._core import montecarlo as core
 from masscal.arrays import Floats
 from masscal.arrays.graph import GraphData
 from masscal.arrays.summary import Histograms, Summary
@@ -46,12 +47,8 @@ class Engine(Protocol):
 def engine_for(backend: str) -> Engine:
     check_backend(backend)
     if backend == "core":
-        from masscal._core import montecarlo as core
-
         return core
-    from masscal.reference import montecarlo as reference
-
-    return reference
+    return reference.montecarlo
 
 
 def whole_number(value: object, name: str, least: int, most: int) -> int:

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from masscal.arrays import Floats
 from masscal.arrays.summary import Histograms
+from masscal.results.protocol import Record
 from masscal.sampling.engine import Distribution
-from masscal.sampling.record import Record
 
 # The standard deviation of the point where two-sided Brownian motion less t² is greatest.
 _CHERNOFF = 0.5134

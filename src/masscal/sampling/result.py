@@ -1,26 +1,40 @@
 """The result of a Monte Carlo run."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
 from masscal.arrays import Floats
+from masscal.errors import InputError
+from masscal.results import Check, Result
+from masscal.results.codec import require_shape
 from masscal.sampling.checkpoint import State
 from masscal.sampling.intervals import Histogram, Intervals
-from masscal.sampling.record import Record
 from masscal.sampling.regions import Regions
 from masscal.sampling.validation import Validation
 
+Checked = TypeVar("Checked", bound=Result)
+
+_OF_INTERVALS = ("low", "high", "low_error", "high_error")
+_OF_VALIDATION = ("estimate", "u", "expanded", "tolerance", "difference")
+_MATRICES = ("covariance", "covariance_error")
+
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
-class MonteCarlo(Record):
+class MonteCarlo(Result):
     """The distribution of a model's outputs; for a job, of its weights' corrections in file order.
 
     A name that ends in `_error` is the standard error that the finite number of trials leaves in
     a figure. The model with this `fingerprint`, `seed` and `trials` gives the same bits again.
     """
+
+    _FORMAT = "masscal-monte-carlo/1"
+    _DERIVED = ("u", "mean_error", "u_error")
+    _KEYS_IN_MG: ClassVar[Mapping[str, str]] = {
+        name: f"{name}_mg" for name in ("mean", "edges", *_DERIVED, *_OF_INTERVALS, *_OF_VALIDATION)
+    } | {name: f"{name}_mg2" for name in _MATRICES}
 
     names: tuple[str, ...]
     unit: str
@@ -84,20 +98,60 @@ class MonteCarlo(Record):
     def covariance_mg2(self) -> Floats:
         return self._in_mg(self.covariance)
 
-    def to_json(self) -> dict[str, Any]:
-        """Every figure with every digit, for `json.dump`."""
-        from masscal.sampling.document import to_document
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        """The validation of the first-order result, unless the trials are too few to tell."""
+        validation = self.validation
+        if validation is None:
+            return ()
+        pairs = zip(self.names, validation.verdicts, strict=True)
+        rejected = [f"'{name}'" for name, verdict in pairs if verdict == "rejected"]
+        if validation.covariance_verdict == "rejected" and not rejected:
+            rejected = ["the covariance"]
+        if not rejected and validation.verdict == "undecided":
+            return ()
+        detail = (
+            f"the first-order result does not hold to {validation.digits} digits for "
+            f"{', '.join(rejected)}; use the Monte Carlo figures."
+            if rejected
+            else f"the first-order result holds to {validation.digits} digits."
+        )
+        check = Check(
+            kind="monte-carlo",
+            subject="fit",
+            statistic=float((validation.difference / validation.tolerance).max()),
+            limit=1.0,
+            passed=not rejected,
+            message=f"Monte Carlo validation {'FAILED' if rejected else 'passed'}: {detail}",
+        )
+        return (check,)
 
-        return to_document(self)
-
-    @staticmethod
-    def from_json(document: Mapping[str, Any]) -> "MonteCarlo":
-        """The result that `to_json` described, or that `--json` wrote under `monte_carlo`."""
-        from masscal.sampling.document import from_document
-
-        return from_document(document)
+    def _require_whole(self) -> None:
+        size = len(self.names)
+        require_shape(self, (size,), "mean")
+        require_shape(self, (size, size), *_MATRICES)
+        for intervals in filter(None, (self.symmetric, self.shortest)):
+            require_shape(intervals, (size,), *_OF_INTERVALS)
+        if self.validation:
+            require_shape(self.validation, (size,), *_OF_VALIDATION)
 
     def __repr__(self) -> str:
         from masscal.report.monte_carlo import monte_carlo_text
 
         return monte_carlo_text(self)
+
+
+def warnings_with(trials: MonteCarlo | None, warnings: tuple[str, ...]) -> tuple[str, ...]:
+    """A result's warnings, after the failed check of its run and before the run's own."""
+    if trials is None:
+        return warnings
+    notes = (f"Monte Carlo: {text}." for text in trials.warnings)
+    return (*trials.failed_checks, *warnings, *notes)
+
+
+def with_run(result: Checked, field: str, trials: MonteCarlo) -> Checked:
+    """The result with `trials` in `field`, and with their check and warnings among its own."""
+    if getattr(result, field) is not None:
+        raise InputError("this result already has its Monte Carlo check")
+    changes: dict[str, Any] = {field: trials, "checks": (*result.checks, *trials.checks)}
+    return replace(result, **changes, warnings=warnings_with(trials, result.warnings))

@@ -8,7 +8,7 @@ import numpy as np
 
 from masscal.arrays import Floats
 from masscal.model.model import FirstOrder
-from masscal.sampling.record import Record
+from masscal.results.protocol import Record
 from masscal.sampling.regions import varying
 
 if TYPE_CHECKING:
@@ -33,6 +33,8 @@ class Validation(Record):
     judges all estimates, uncertainties and correlations together (JCGM 102, 8). A verdict is
     "undecided" if the trials were too few to tell.
     """
+
+    _DERIVED = ("verdict",)
 
     digits: int
     estimate: Floats

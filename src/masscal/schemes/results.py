@@ -1,13 +1,16 @@
 """Schemes, and what the searches say of them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import groupby
-from typing import Self
+from typing import Any, Self
 
 from masscal._core import schemes as core
 from masscal.job import Combination, Comparison, Job, Reading, Weight
+from masscal.results import Check, Result
+from masscal.results.codec import Codec
 from masscal.schemes.arguments import Row, Rows
 from masscal.schemes.problem import Problem, decimal, names_of
 from masscal.view.rounding import significant
@@ -107,13 +110,64 @@ class Scheme:
         )
 
 
+def problem_data(problem: Problem) -> dict[str, Any]:
+    data = Codec().write(problem)
+    shown = {name: data[name] for name in ("nominal_g", "references", "restraint")}
+    return {"names": list(names_of(problem)), **shown, "loss_function": problem.loss}
+
+
+def scheme_data(scheme: Scheme) -> dict[str, Any]:
+    # The fraction is the true loss only for equal variances. Under a model it is that of the
+    # rounded variances, and has hundreds of digits.
+    exact = scheme.problem.variance is None and scheme.readings is None
+    return {
+        "loss": scheme.loss,
+        "exact_loss": str(scheme.exact_loss) if exact else None,
+        "loss_fraction": str(scheme.exact_loss),
+        "weighings": len(scheme.rows),
+        "readings": scheme.readings,
+        "scheme": [list(row) for row in scheme.rows],
+        "variances": list(scheme.variances),
+        "uncertainty_factors": list(scheme.uncertainty_factors),
+    }
+
+
+def _scheme_fields(data: dict[str, Any], problem: object) -> dict[str, Any]:
+    return data | {"problem": problem, "rows": data["scheme"], "exact_loss": data["loss_fraction"]}
+
+
+def _with_problem(schemes: Sequence[Scheme], data: dict[str, Any]) -> dict[str, Any]:
+    if not schemes:
+        return data
+    return problem_data(schemes[0].problem) | data | {"problem": Codec().write(schemes[0].problem)}
+
+
+class _Search(Result):
+    """The result of a search for schemes."""
+
+    __slots__ = ()
+
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        """A search makes no test, so this is empty."""
+        return ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What the search left unproved."""
+        return ()
+
+
 @dataclass(frozen=True, slots=True)
-class Design:
+class Design(_Search):
     """The best scheme that a search found. No scheme has a loss below `lower_bound`.
 
     `interrupted` says that Ctrl-C ended the search. `nodes` counts its bounds, and is the only part
     of a proved design that depends on the threads.
     """
+
+    _FORMAT = "masscal-design/1"
+    _DERIVED = ("gap",)
 
     scheme: Scheme
     proved_optimal: bool
@@ -129,14 +183,28 @@ class Design:
     def _gap_text(self) -> str:
         return f"{math.ceil(self.gap * 1e4) / 100:.2f} %"
 
-    def __str__(self) -> str:
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """If the scheme is not proved optimal: why, and how much better another could be."""
         if self.proved_optimal:
-            return f"{self.scheme}\nProved optimal."
+            return ()
         cause = "was interrupted" if self.interrupted else "reached its time limit"
         return (
-            f"{self.scheme}\nNOT proved optimal: the search {cause}. "
-            f"No scheme is better by more than {self._gap_text()}."
+            f"NOT proved optimal: the search {cause}. "
+            f"No scheme is better by more than {self._gap_text()}.",
         )
+
+    def _to_keys(self, data: dict[str, Any]) -> dict[str, Any]:
+        # The count of nodes depends on the threads, and the stored result must not.
+        data.pop("nodes", None)
+        return _with_problem([self.scheme], data | scheme_data(self.scheme))
+
+    @classmethod
+    def _from_keys(cls, data: dict[str, Any]) -> dict[str, Any]:
+        return data | {"scheme": _scheme_fields(data, data["problem"])}
+
+    def __str__(self) -> str:
+        return f"{self.scheme}\n{''.join(self.warnings) or 'Proved optimal.'}"
 
     def _repr_html_(self) -> str:
         from masscal.report import design_page
@@ -146,13 +214,27 @@ class Design:
 
 
 @dataclass(frozen=True, slots=True)
-class Ranking:
+class Ranking(_Search):
     """The best schemes by rising loss, of `total` schemes of which `valid` have full rank and meet
     every constraint."""
+
+    _FORMAT = "masscal-design-best/1"
 
     schemes: tuple[Scheme, ...]
     total: int
     valid: int
+
+    def _to_keys(self, data: dict[str, Any]) -> dict[str, Any]:
+        del data["schemes"]
+        best = [scheme_data(scheme) for scheme in self.schemes]
+        if best:
+            # With a total of readings, another number of weighings could be better still.
+            data |= {"proved_optimal": self.schemes[0].problem.total_readings is None, **best[0]}
+        return _with_problem(self.schemes, data | {"best": best})
+
+    @classmethod
+    def _from_keys(cls, data: dict[str, Any]) -> dict[str, Any]:
+        return data | {"schemes": [_scheme_fields(one, data["problem"]) for one in data["best"]]}
 
     def __str__(self) -> str:
         places: dict[Fraction, int] = {}
@@ -165,11 +247,13 @@ class Ranking:
 
 
 @dataclass(frozen=True, slots=True)
-class LossTable:
+class LossTable(_Search):
     """Loss against the number of weighings: one design for each entry of `weighings`.
 
     `omitted` holds each number that has no design, with the reason.
     """
+
+    _FORMAT = "masscal-design-table/1"
 
     designs: tuple[Design, ...]
     omitted: tuple[tuple[int, str], ...] = ()
@@ -185,6 +269,16 @@ class LossTable:
     @property
     def lower_bounds(self) -> tuple[float, ...]:
         return tuple(design.lower_bound for design in self.designs)
+
+    def _to_keys(self, data: dict[str, Any]) -> dict[str, Any]:
+        omitted = [{"weighings": number, "reason": reason} for number, reason in self.omitted]
+        schemes = [design.scheme for design in self.designs]
+        return _with_problem(schemes, {"table": data["designs"], "omitted": omitted})
+
+    @classmethod
+    def _from_keys(cls, data: dict[str, Any]) -> dict[str, Any]:
+        omitted = [[one["weighings"], one["reason"]] for one in data["omitted"]]
+        return {"designs": data["table"], "omitted": omitted}
 
     def __str__(self) -> str:
         rows = [

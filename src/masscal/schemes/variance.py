@@ -4,13 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, fields
 from statistics import fmean
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
+from masscal.calibration import Calibration
 from masscal.errors import InputError
 from masscal.schemes.arguments import as_flag, as_number, as_whole
-
-if TYPE_CHECKING:
-    from masscal.calibration import Calibration
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,7 +59,7 @@ class VarianceModel:
         object.__setattr__(self, "convection_per_reading", per_reading)
 
     @classmethod
-    def from_calibration(cls, calibration: "Calibration") -> Self:
+    def from_calibration(cls, calibration: Calibration) -> Self:
         """The model that a finished job shows, with one range up to each nominal load that it used.
 
         A range has the mean variances of the job's sequences at that load, the balance's resolution
@@ -69,8 +67,6 @@ class VarianceModel:
         stated variance, as a part that further readings do not lower. Greater loads than the job's
         are not allowed.
         """
-        from masscal.calibration import Calibration
-
         if not isinstance(calibration, Calibration):
             raise InputError(f"give the result of masscal.calibrate, not {calibration!r}")
         job, fit = calibration.job, calibration.fit

@@ -32,22 +32,6 @@ def _fit(path: Path, table: "PointTable", shared_u: tuple[float, float], **optio
         raise type(error)(f"{path}: {error}") from None
 
 
-def _document(curve: "Curve") -> dict[str, Any]:
-    names = ("x", "u_x", "y", "u_y", "fitted_x", "fitted_y", "x_residuals", "y_residuals")
-    normalised = [None if z != z else z for z in curve.normalised_residuals.tolist()]
-    return {
-        "format": "masscal-curve/1",
-        "coefficients": curve.coefficients.tolist(),
-        "covariance": curve.covariance.tolist(),
-        "chi2": curve.chi2,
-        "dof": curve.dof,
-        "p_value": curve.p_value,
-        "variance_factor": curve.variance_factor,
-        "points": {name: getattr(curve, name).tolist() for name in names}
-        | {"normalised_residuals": normalised},
-    }
-
-
 @click.command("curve")
 @click.argument("path", metavar="POINTS", type=click.Path(path_type=Path))
 @click.option("--degree", type=int, default=1, show_default=True, help="Of the polynomial.")
@@ -128,7 +112,7 @@ def command(
     curve = _fit(
         path, table, (shared_u_x, shared_u_y), degree=degree, rescale=rescale, solver=solver
     )
-    units, document = (table.x_unit, table.y_unit), _document(curve)
+    units, document = (table.x_unit, table.y_unit), curve.to_json()
     warnings, sections = [*curve.warnings, *table.warnings], []
     for axes, use, given in (("xy", curve.y_at, xs), ("yx", curve.x_at, ys)):
         if given:

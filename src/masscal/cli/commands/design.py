@@ -21,7 +21,7 @@ from masscal.report import schemes as report
 from masscal.schemes import CATALOGUE, Design, LoadRange, LossTable, Problem, Scheme, VarianceModel
 from masscal.schemes.catalogue import fitted
 from masscal.schemes.problem import Loss
-from masscal.schemes.results import comparison_table
+from masscal.schemes.results import comparison_table, problem_data, scheme_data
 
 _COUNT = click.IntRange(min=1)
 # A report shows a scheme among those of up to so many more weighings, searched for so long.
@@ -144,7 +144,7 @@ def command(masses: tuple[str, ...], as_json: bool, **options: Any) -> None:
             problem.weighings or problem.total_readings
         ):
             raise click.UsageError("Give --weighings or --total-readings.")
-        document |= report.problem_data(problem)
+        document |= problem_data(problem)
         found = _MODES[mode](problem, options)
     table = _context(found.result, options) if options["report"] else None
     with outputs.writing(found.result, table=table, rival=found.rival):
@@ -232,10 +232,10 @@ def _design(problem: Problem, options: dict[str, Any]) -> _Output:
             executor=executor,
             progress=progress,
         )
-    data, text = report.design_data(found), str(found)
+    data, text = found.to_json(), str(found)
     if rival is not None:
         gain = report.gain(found.scheme, rival)
-        data["against"] = {"name": against, "gain": gain, **report.scheme_data(rival)}
+        data["against"] = {"name": against, "gain": gain, **scheme_data(rival)}
         text += "\n\n" + report.rival_text(found.scheme, rival, against)
     if path is not None:
         try:
@@ -259,11 +259,7 @@ def _ranking(problem: Problem, options: dict[str, Any]) -> _Output:
         )
     if not ranking.schemes:
         raise InputError(f"none of the {ranking.total} schemes meets the constraints")
-    best = [report.scheme_data(scheme) for scheme in ranking.schemes]
-    # With a total of readings, another number of weighings could be better still.
-    proved = problem.total_readings is None
-    counts = {"total": ranking.total, "valid": ranking.valid, "proved_optimal": proved}
-    return _Output({**counts, **best[0], "best": best}, str(ranking))
+    return _Output(ranking.to_json(), str(ranking))
 
 
 def _table(problem: Problem, options: dict[str, Any]) -> _Output:
@@ -275,11 +271,7 @@ def _table(problem: Problem, options: dict[str, Any]) -> _Output:
             executor=executor,
             progress=progress,
         )
-    data: dict[str, object] = {
-        "table": [report.design_data(design) for design in table.designs],
-        "omitted": [{"weighings": number, "reason": reason} for number, reason in table.omitted],
-    }
-    return _Output(data, str(table), table)
+    return _Output(table.to_json(), str(table), table)
 
 
 def _comparisons(problem: Problem, _: dict[str, Any]) -> _Output:
@@ -300,9 +292,7 @@ def _catalogue(problem: Problem | None, options: dict[str, Any]) -> _Output:
         raise InputError("no standard scheme is for weights in these ratios")
     sources = {name: CATALOGUE[name].source for name in scores}
     entries = [
-        {"name": name, "source": sources[name]}
-        | report.problem_data(scheme.problem)
-        | report.scheme_data(scheme)
+        {"name": name, "source": sources[name]} | problem_data(scheme.problem) | scheme_data(scheme)
         for name, scheme in scores.items()
     ]
     return _Output({"catalogue": entries}, report.catalogue_text(scores, sources))

@@ -25,6 +25,7 @@ def command(file: Path, job_path: Path | None, strict: bool, as_json: bool) -> N
     """
     from masscal import io, masscode
     from masscal.masscode import report
+    from masscal.masscode.evaluation import Evaluation
 
     run = masscode.read(file)
     results = masscode.analyse(run)
@@ -32,8 +33,8 @@ def command(file: Path, job_path: Path | None, strict: bool, as_json: bool) -> N
         io.save(masscode.to_job(run), job_path)
         click.echo(f"Wrote the job {job_path}. Fit it with: masscal calibrate {job_path}", err=True)
     if as_json:
-        echo_json(report.as_data(run, results))
+        echo_json(Evaluation(results, run).to_json())
     else:
         click.echo(report.as_text(run, results))
-    if strict and any(False in (r.precision_in_control, r.check_in_control) for r in results):
+    if strict and not Evaluation(results, run).passed:
         click.get_current_context().exit(1)

@@ -44,23 +44,11 @@ def command(path: Path, threads: int | None, as_json: bool) -> None:
     with progress_bar("Monte Carlo", "trials") as progress:
         found = verify(stored, threads=threads, progress=progress)
     if as_json:
-        echo_json(
-            {
-                "format": "masscal-verification/1",
-                "agrees": found.agrees,
-                "figures": found.figures,
-                "differences": found.differences,
-                "files": found.files,
-            }
-        )
+        echo_json(found.to_json())
     else:
-        if found.agrees:
-            click.echo(f"The bits agree: all {found.figures} figures follow from the stored job.")
-        else:
-            click.echo(
-                f"The result DIFFERS from its recomputation in {len(found.differences)} places:"
-            )
-            click.echo("\n".join(f"  {line}" for line in found.differences[:_MOST_SHOWN]))
+        click.echo(found.checks[0].message)
+        for line in (*found.differences[:_MOST_SHOWN], *found.corrections):
+            click.echo(f"  {line}")
         for name, state in found.files.items():
             click.echo(f"Input {name}: {state}")
     if not found.agrees:

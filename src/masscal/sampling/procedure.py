@@ -5,17 +5,17 @@ import os
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from masscal._core.montecarlo import fingerprint
+from masscal.arrays import Floats
 from masscal.arrays.graph import Distribution, GraphData
 from masscal.arrays.summary import BLOCK_TRIALS, OCTAVES, NonFiniteError
 from masscal.errors import InputError
 from masscal.executors import Executor, Progress
-from masscal.model.model import Backend
-from masscal.montecarlo.sampling import explained
-from masscal.montecarlo.subject import Source, subject_of
+from masscal.model.model import Backend, FirstOrder, Model
 from masscal.sampling import checkpoint as files
 from masscal.sampling.checkpoint import State
 from masscal.sampling.engine import (
@@ -27,6 +27,7 @@ from masscal.sampling.engine import (
     engine_for,
     whole_number,
 )
+from masscal.sampling.failure import explained
 from masscal.sampling.intervals import display_histograms, shortest_intervals, symmetric_intervals
 from masscal.sampling.regions import find_regions
 from masscal.sampling.result import MonteCarlo
@@ -34,14 +35,30 @@ from masscal.sampling.runner import Runner, Work
 from masscal.sampling.validation import FEWEST_TRIALS, is_stable, validate
 
 
-def monte_carlo(
-    job: Source,
-    trials: int | None = None,
-    seed: int | None = 0,
-    threads: int | None = None,
-    coverage: float | None = 0.95,
+class Subject(NamedTuple):
+    """A model, and for a calibration its corrections and their covariance."""
+
+    model: Model
+    fitted: tuple[Floats, Floats] | None = None
+
+    def first_order(self, backend: Backend) -> FirstOrder:
+        """The result to validate. For a calibration it is the one that is printed."""
+        model, fitted = self
+        if fitted is None:
+            return model.first_order(backend=backend)
+        dof = np.full(len(model.names), np.inf)
+        if (model._graph.input_distributions == Distribution.STUDENT_T).any():
+            dof = model.first_order(backend=backend).dof
+        return FirstOrder(model.names, model.unit, *fitted, dof)
+
+
+def simulate(
+    subject: Subject,
+    trials: int | None,
+    seed: int | None,
+    threads: int | None,
+    coverage: float | None,
     *,
-    method: str | None = None,
     backend: Backend = "core",
     digits: int | None = None,
     regions: bool = False,
@@ -50,30 +67,7 @@ def monte_carlo(
     checkpoint: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
 ) -> MonteCarlo:
-    """Propagate the distributions of a job's inputs, and validate the first-order result.
-
-    The result depends on the model, `seed` and `trials` alone: not on the threads, the kernel, the
-    backend, the executor or any interruption.
-
-    Args:
-        job: A Job, a finished Calibration or a Model.
-        trials: A million unless given. With `digits` it is a limit, a billion unless given.
-        seed: From 0 to 2⁶⁴ − 1. None takes that of the run being resumed, or else draws one.
-        threads: All that the process may use unless given; with `executor`, 1 for each task.
-        coverage: The probability of the intervals. None gives moments only, which is faster.
-        method: The estimator for a Job, "gauss-markov" unless given.
-        backend: "reference" computes the same bits in numpy, slowly.
-        digits: Run until every figure is stable to this many significant digits of its
-            uncertainty (JCGM 101, 7.9). Validation uses as many digits, or else two.
-        regions: Also find the coverage regions (JCGM 102, 7.7). It draws the trials twice.
-        executor: A Dask client or a concurrent.futures executor to spread the trials over.
-        resume: An earlier result of the same model, to be extended to `trials` in all.
-        checkpoint: A file that the run goes on from, if it exists, and is saved in as it goes.
-        progress: Called with the trials done and the trials planned; it may raise to stop.
-
-    Raises:
-        NonFiniteError: An output is NaN or infinite in some trial.
-    """
+    """Run the procedure on a model. `masscal.monte_carlo` describes the arguments."""
     engine = engine_for(backend)
     coverage = checked_coverage(coverage)
     digits = None if digits is None else whole_number(digits, "digits", 1, 15)
@@ -83,7 +77,6 @@ def monte_carlo(
     threads = checked_threads(1 if threads is None and executor is not None else threads)
     if regions and coverage is None:
         raise InputError("coverage regions need a coverage probability")
-    subject = subject_of(job, method, backend)
     model, graph = subject.model, subject.model._graph
 
     path = None if checkpoint is None else Path(checkpoint)
