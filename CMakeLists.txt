@@ -38,7 +38,7 @@ target_include_directories(masscal_core
   PRIVATE ${PROJECT_SOURCE_DIR}/cpp)
 target_link_libraries(masscal_core PUBLIC Eigen3::Eigen Threads::Threads)
 
-foreach(part base linalg model montecarlo mass regression schemes capi)
+foreach(part base assess linalg model montecarlo mass regression schemes capi)
   add_subdirectory(cpp/${part})
 endforeach()
 masscal_compile_together(masscal_core linalg model montecarlo mass regression)

@@ -2,18 +2,18 @@
 
 import platform
 
+import numpy
+
 from masscal import _core
 
 
 def software_versions() -> dict[str, str]:
-    import numpy
-    import scipy
-
     return {
         "masscal": _core.version(),
         "compiler": _core.compiler(),
         "python": platform.python_version(),
         "numpy": numpy.__version__,
-        "scipy": scipy.__version__,
+        # Release 0.1.0 took its quantiles from SciPy, and a released key is never removed.
+        "scipy": "not used",
         "platform": f"{platform.system()} {platform.machine()}",
     }

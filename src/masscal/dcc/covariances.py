@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtri
 
+from masscal._core.assess import chi2_limit
 from masscal.arrays import Floats
 from masscal.calibration import Calibration
 from masscal.dcc.elements import Element, dcc, quantity, si, words
@@ -47,7 +47,7 @@ def _matrix(
     region = si(
         "ellipsoidalRegionMUXMLList",
         si("covarianceMatrixXMLList", *columns),
-        si("coverageFactorXMLList", f"{math.sqrt(chdtri(rank, 1 - coverage)):.6f}"),
+        si("coverageFactorXMLList", f"{math.sqrt(chi2_limit(1 - coverage, rank)):.6f}"),
         si("coverageProbabilityXMLList", in_si(coverage)),
         si("distributionXMLList", "normal"),
     )

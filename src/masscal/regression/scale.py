@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from masscal._core.assess import t_limit
 from masscal._core.linalg import cholesky, gram, multiply
 from masscal.arrays import Floats, as_floats, frozen
 from masscal.errors import InputError
@@ -46,11 +47,9 @@ class ScaleFit:
 
     def expanded_u(self, coverage: float = 0.95) -> Floats:
         """The half-widths of the parameters' coverage intervals, by Student's t."""
-        from scipy import special
-
         if not 0 < coverage < 1:
             raise InputError(f"coverage must be a probability such as 0.95, not {coverage!r}")
-        return frozen(special.stdtrit(self.dof, (1 + coverage) / 2) * self.u)
+        return frozen(t_limit(1 - coverage, self.dof) * self.u)
 
 
 def _matrix(values: ArrayLike, name: str, rows: int, columns: int | None = None) -> Floats:
