@@ -24,7 +24,7 @@ SCALARS = {
     "const char*": ctypes.c_char_p,
 }
 # These serve the statistical tests and the reports, which are not in the core.
-PYTHON_ONLY = {"origin", "accuracy_class", "title", "significance", "coverage"}
+PYTHON_ONLY = {"origin", "title"}
 PYTHON_ONLY |= {"certificate", "manufacturer", "material", "serial_number"}
 PYTHON_ONLY |= {"customer", "laboratory"}
 

@@ -9,9 +9,9 @@
 namespace masscal::bindings {
 
 // From a masscal.Job. A field of the wrong type is an Error that names it.
-Job to_job(pybind11::handle job);
+Job to_job(pybind11::handle given);
 
-AirFormula to_air_formula(pybind11::handle name, const Place& place = {});
+AirFormula to_air_formula(pybind11::handle name);
 
 // (table, row or None), as masscal.job.places reads it.
 pybind11::tuple to_python(const Place& place);

@@ -45,59 +45,67 @@ std::optional<int> day_number(std::string_view date) {
   return 365 * past + past / 4 - past / 100 + past / 400 + day;
 }
 
-}  // namespace
-
-bool CellWriter::wants(const char* name) { return shown_.emplace_back(name) == column_; }
-
-std::size_t CellWriter::position() const {
-  const auto found = std::find(shown_.begin(), shown_.end(), column_);
-  if (found == shown_.end()) {
-    std::string message = "there is no column " + in_quotes(column_) + "; choose from ";
-    for (const std::string_view name : shown_) {
-      message.append(name == shown_[0] ? "" : ", ").append(name);
-    }
-    reject(message);
+double number_in(const Given& value, const std::string& name) {
+  const double* number = std::get_if<double>(&value);
+  if (number == nullptr) {
+    reject(in_quotes(name) + " is a number; set it with masscal_job_set_number");
   }
-  return found - shown_.begin();
+  if (std::isnan(*number)) {
+    reject(in_quotes(name) + " cannot be NaN; leave an empty cell unset");
+  }
+  return *number;
 }
 
-double CellWriter::number() const {
-  if (!number_) {
-    reject(in_quotes(column_) + " is a number; set it with masscal_job_set_number");
-  }
-  if (std::isnan(*number_)) {
-    reject(in_quotes(column_) + " cannot be NaN; leave an empty cell unset");
-  }
-  return *number_;
-}
-
-std::string_view CellWriter::text() const {
-  if (number_) {
-    reject(in_quotes(column_) + " is text; set it with masscal_job_set_text");
+std::string_view text_in(const Given& value, const std::string& name) {
+  if (std::holds_alternative<double>(value)) {
+    reject(in_quotes(name) + " is text; set it with masscal_job_set_text");
   }
   // Fortran pads its strings with blanks.
-  return trimmed(text_);
+  return trimmed(std::get<std::string_view>(value));
 }
 
-void CellWriter::write(Load& member) const {
-  const std::string_view given = text();
+Load to_load(std::string_view text, const std::string& name) {
   Load load;
-  for (std::size_t start = 0; !given.empty() && start <= given.size();) {
-    const std::size_t end = std::min(given.find('+', start), given.size());
-    if (load.emplace_back(trimmed(given.substr(start, end - start))).empty()) {
-      reject(in_quotes(column_) + " lacks a name beside a + in " + in_quotes(given));
+  for (std::size_t start = 0; !text.empty() && start <= text.size();) {
+    const std::size_t end = std::min(text.find('+', start), text.size());
+    if (load.emplace_back(trimmed(text.substr(start, end - start))).empty()) {
+      reject(in_quotes(name) + " lacks a name beside a + in " + in_quotes(text));
     }
     start = end + 1;
   }
-  member = std::move(load);
+  return load;
 }
 
-void CellWriter::write(Day& member) const {
-  const std::optional<int> day = day_number(text());
+int to_day(std::string_view text, const std::string& name) {
+  const std::optional<int> day = day_number(text);
   if (!day) {
-    reject(in_quotes(column_) + " must be a date such as 2026-12-31, not " + in_quotes(text()));
+    reject(in_quotes(name) + " must be a date such as 2026-12-31, not " + in_quotes(text));
   }
-  member.number = *day;
+  return *day;
+}
+
+}  // namespace
+
+void store(const Column& column, const Given& value, void* row) {
+  const std::string& name = column.name;
+  switch (column.kind) {
+    case Column::Kind::number:
+      return column.set_number(row, number_in(value, name));
+    case Column::Kind::whole_number:
+      return column.set_number(row, to_whole(number_in(value, name), name));
+    case Column::Kind::yes_or_no:
+      return column.set_number(row, to_switch(number_in(value, name), name) ? 1.0 : 0.0);
+    case Column::Kind::choice:
+      return column.set_number(row, static_cast<double>(masscal::position_in(
+                                        column.choices, text_in(value, name), name)));
+    case Column::Kind::date:
+      return column.set_number(row, to_day(text_in(value, name), name));
+    case Column::Kind::text:
+      *column.in<std::string>(row) = text_in(value, name);
+      return;
+    case Column::Kind::load:
+      *column.in<Load>(row) = to_load(text_in(value, name), name);
+  }
 }
 
 }  // namespace masscal::capi

@@ -7,6 +7,7 @@
 
 #include "capi/boundary.hpp"
 #include "capi/field.hpp"
+#include "masscal/names.hpp"
 
 struct masscal_options {
   std::map<std::string, masscal::capi::Field, std::less<>> values;
@@ -32,6 +33,14 @@ class OptionReader {
   void choose(const char* name, std::string_view choices, Choice& target) {
     if (const Field* given = find(name, true)) {
       target = static_cast<Choice>(position_in(choices, given->texts[0], name));
+    }
+  }
+
+  // An enumeration is chosen by name. For a bool, give the names of false and of true.
+  template <class Choice>
+  void choose(const char* name, Choice& target, const Names& names = names_of(Choice{})) {
+    if (const Field* given = find(name, true)) {
+      target = static_cast<Choice>(masscal::position_in(names, given->texts[0], name));
     }
   }
 

@@ -4,6 +4,7 @@ target_sources(masscal_core PRIVATE
   balances.cpp
   budget.cpp
   calibration.cpp
+  columns.cpp
   cycles.cpp
   estimators.cpp
   inputs.cpp

@@ -7,15 +7,58 @@
 namespace masscal {
 namespace {
 
-void check_measured(const Measured& cell, const char* what, const Place& place) {
-  if (!cell.value && !cell.u) {
-    return;
+void check_range(double value, const Column& column, const char* what, const Place& place) {
+  const Range& range = column.range;
+  switch (range.rule) {
+    case Range::any:
+      return require_finite(value, what, place);
+    case Range::positive:
+      return require_positive(value, what, place);
+    case Range::not_negative:
+      return require_not_negative(value, what, place);
+    case Range::dof:
+      return require_dof(value, what, place);
+    case Range::within:
+      return require_within(value, range.lowest, range.highest, what, column.unit.c_str(), place);
+    case Range::probability:
+      if (!(value > range.lowest && value < range.highest)) {
+        reject(std::string(what) + " must be a probability between " + to_text(range.lowest) +
+                   " and " + to_text(range.highest) + ", not " + to_text(value),
+               place);
+      }
   }
-  const std::string name = std::string("the ") + what;
-  require_finite(cell.value, name.c_str(), place);
-  require_not_negative(cell.u, ("the uncertainty of " + name).c_str(), place);
-  if (!cell.value) {
-    reject("'u " + std::string(what) + "' is given, but " + name + " is not", place);
+}
+
+// Checks each cell of a table against the declaration of its column.
+void check_cells(const Job& job, const Table& table) {
+  std::vector<std::string> subjects;
+  for (const Column& column : table.columns) {
+    subjects.push_back((table.is_settings() ? "" : "the ") + column.quantity);
+  }
+  Place place{table.name};
+  for (std::size_t at = 0; at < table.size(job); ++at) {
+    place.row = table.is_settings() ? Place::whole_table : at;
+    const void* row = table.row(job, at);
+    for (std::size_t index = 0; index < table.columns.size(); ++index) {
+      const Column& column = table.columns[index];
+      if (column.kind == Column::Kind::load) {
+        continue;
+      }
+      const bool is_text = column.kind == Column::Kind::text;
+      const Cell value = is_text ? std::nullopt : column.number(row);
+      if (column.is_required && (is_text ? column.in<std::string>(row)->empty() : !value)) {
+        reject("this row has no " + column.quantity, place);
+      }
+      if (!value) {
+        continue;
+      }
+      check_range(*value, column, subjects[index].c_str(), place);
+      if (column.is_uncertainty && !table.columns[index - 1].number(row)) {
+        reject("'u " + table.columns[index - 1].quantity + "' is given, but " +
+                   subjects[index - 1] + " is not; give both or neither",
+               place);
+      }
+    }
   }
 }
 
@@ -23,41 +66,23 @@ void check_measured(const Measured& cell, const char* what, const Place& place) 
 void check_stated(const std::string& subject, Role role, const Measured& stated, const Place& place,
                   std::vector<Warning>& warnings) {
   if (role == Role::unknown) {
-    require_finite(stated.value, "the correction", place);
-    require_not_negative(stated.u, "the uncertainty of the correction", place);
     if (stated.value || stated.u) {
-      warnings.push_back({subject + " has a stated correction but no role, so the correction is "
-                                    "not used; make it a reference or a check",
-                          place});
+      warnings.push_back(
+          {subject + " has a stated correction, which is not used because its role is 'unknown'; "
+                     "give it the role 'reference' or 'check', or leave the correction empty",
+           place});
     }
     return;
   }
   if (!stated.value) {
-    reject(subject + " needs a correction for its role", place);
+    reject(subject + " has the role '" + name_of(role) + "', so it needs a correction", place);
   }
-  check_measured(stated, "correction", place);
   if (!stated.u && role != Role::check) {
-    reject(subject + " needs 'u correction'; write 0 if it is to be taken as exact", place);
-  }
-}
-
-void check_material(const Weight& weight, const Place& place) {
-  check_measured(weight.volume_cm3, "volume", place);
-  check_measured(weight.density_kg_m3, "density", place);
-  check_measured(weight.expansion_per_k, "expansion", place);
-  check_measured(weight.height_mm, "height", place);
-  require_positive(weight.volume_cm3.value, "the volume", place);
-  require_positive(weight.density_kg_m3.value, "the density", place);
-  require_within(weight.expansion_per_k.value, -1e-2, 1e-2, "the expansion", "1/K", place);
-  if (weight.volume_cm3.value && weight.density_kg_m3.value) {
-    reject("'" + weight.name + "' has both a volume and a density; give one", place);
+    reject(subject + " needs 'u correction'; write 0 if the correction is exact", place);
   }
 }
 
 void check_weight(const Weight& weight, const Place& place, std::vector<Warning>& warnings) {
-  if (weight.name.empty()) {
-    reject("the weight has no name", place);
-  }
   const std::string subject = "'" + weight.name + "'";
   if (is_accessory(weight.role)) {
     require_not_negative(weight.nominal_mg, "the nominal mass", place);
@@ -67,35 +92,27 @@ void check_weight(const Weight& weight, const Place& place, std::vector<Warning>
   Measured stated = weight.correction_mg;
   if (weight.conventional_correction_mg) {
     if (stated.value) {
-      reject(subject + " has both a correction and a conventional correction; give one", place);
+      reject(
+          subject + " has both a correction and a conventional correction; give only one of them",
+          place);
     }
     stated.value = weight.conventional_correction_mg;
   }
   check_stated(subject, weight.role, stated, place, warnings);
   if (stated.value && weight.nominal_mg + *stated.value <= 0.0) {
-    reject(subject + " would have no mass with a correction of " + to_text(*stated.value) + " mg",
+    reject(subject + " has a correction of " + to_text(*stated.value) +
+               " mg, which would make its mass zero or negative; check the correction and its unit",
            place);
   }
-  require_dof(weight.dof, "the degrees of freedom", place);
-  check_material(weight, place);
-
-  check_measured(weight.drift_mg_per_year, "drift", place);
-  require_finite(weight.years_since_calibration, "the time since calibration", place);
+  if (weight.volume_cm3.value && weight.density_kg_m3.value) {
+    reject(subject + " has both a volume and a density; give only one of them", place);
+  }
   if (weight.drift_mg_per_year.value && !weight.years_since_calibration) {
     reject(subject + " has a drift, which needs its 'calibrated' date and the job's 'date'", place);
   }
 }
 
 void check_climate(const Climate& climate, const AirSettings& settings, const Place& place) {
-  check_measured(climate.air_density_kg_m3, "air density", place);
-  check_measured(climate.temperature_c, "temperature", place);
-  check_measured(climate.pressure_pa, "pressure", place);
-  check_measured(climate.humidity_percent, "humidity", place);
-  check_measured(climate.dew_point_c, "dew point", place);
-  check_measured(climate.co2_ppm, "co2", place);
-  require_within(climate.air_density_kg_m3.value, 0.0, 15.0, "the air density", "kg/m3", place);
-  require_within(climate.temperature_c.value, -50.0, 100.0, "the temperature", "°C", place);
-
   const Cell& pressure = climate.pressure_pa.value;
   const Cell& humidity = climate.humidity_percent.value;
   const Cell& dew_point = climate.dew_point_c.value;
@@ -103,7 +120,7 @@ void check_climate(const Climate& climate, const AirSettings& settings, const Pl
     return;
   }
   if (climate.air_density_kg_m3.value) {
-    reject("give either the air density or the pressure and humidity that it follows from", place);
+    reject("give either the air density or the pressure and humidity, not both", place);
   }
   if (humidity && dew_point) {
     reject("give either the humidity or the dew point, not both", place);
@@ -120,55 +137,25 @@ void check_climate(const Climate& climate, const AirSettings& settings, const Pl
             place);
 }
 
-void check_balance(const Balance& balance, const Place& place) {
-  if (balance.name.empty()) {
-    reject("the balance has no name", place);
-  }
-  require_not_negative(balance.resolution_mg, "the resolution", place);
-  require_positive(balance.accepted_reading_deviation_mg, "the accepted reading deviation", place);
-  require_positive(balance.accepted_deviation_mg, "the accepted deviation", place);
-  require_dof(balance.accepted_dof, "the accepted degrees of freedom", place);
-  require_not_negative(balance.between_sequence_mg, "the between-sequence deviation", place);
-  require_not_negative(balance.u_sensitivity, "the uncertainty of the sensitivity", place);
-  require_positive(balance.counterweight_density_kg_m3, "the counterweight density", place);
-}
-
-void check_drift_order(std::optional<int> order, const char* what, const Place& place) {
-  if (order) {
-    require_within(static_cast<double>(*order), 0.0, 3.0, what, "", place);
-  }
-}
-
 void check_settings(const Job& job) {
-  const Place place{"settings"};
-  require_not_negative(job.air.u_formula, "air.u_formula", place);
-  require_within(job.air.co2_ppm, 0.0, 1e5, "air.co2_ppm", "ppm", place);
-  require_not_negative(job.air.u_co2_ppm, "air.u_co2_ppm", place);
-  require_not_negative(job.air.u_temperature_k, "air.u_temperature_k", place);
-  require_not_negative(job.air.u_pressure_pa, "air.u_pressure_pa", place);
-  require_not_negative(job.air.u_humidity_percent, "air.u_humidity_percent", place);
-  require_not_negative(job.air.u_dew_point_k, "air.u_dew_point_k", place);
-  require_not_negative(job.air.u_density_kg_m3, "air.u_density_kg_m3", place);
-  require_not_negative(job.model.convection, "model.convection", place);
-  require_within(job.model.gravity_gradient_per_m, 0.0, 1e-5, "model.gravity_gradient_per_m", "",
-                 place);
-  require_not_negative(job.model.u_gravity_gradient_per_m, "model.u_gravity_gradient_per_m", place);
-  check_drift_order(job.reading.drift_order, "readings.drift_order", place);
-
   const int estimated = static_cast<int>(job.model.estimate_variance_factor) +
                         static_cast<int>(job.model.adjustment_term) +
                         static_cast<int>(job.model.between_sequence != BetweenSequence::stated);
   if (estimated > 1) {
     reject(
         "an estimated variance factor, the adjustment term and an estimated between-sequence "
-        "deviation would each count the same residuals; choose one",
-        place);
+        "deviation are all found from the same residuals, so together they would count the scatter "
+        "more than once; choose one of them",
+        {"settings"});
   }
 }
 
 }  // namespace
 
 void validate_rows(const Job& job, std::vector<Warning>& warnings) {
+  for (const Table& table : job_tables()) {
+    check_cells(job, table);
+  }
   check_settings(job);
   if (job.weights.empty()) {
     reject("the job has no weights");
@@ -183,51 +170,25 @@ void validate_rows(const Job& job, std::vector<Warning>& warnings) {
   for (std::size_t row = 0; row < job.comparisons.size(); ++row) {
     const Comparison& comparison = job.comparisons[row];
     const Place place{"comparisons", row};
-    if (!comparison.difference_mg.value) {
-      reject("the difference is missing", place);
-    }
-    check_measured(comparison.difference_mg, "difference", place);
     if (comparison.difference_mg.u == 0.0 && !has_exact_comparison) {
       has_exact_comparison = true;
       warnings.push_back(
-          {"'u difference' is 0, so this comparison, and any other like it, counts "
-           "as free of the balance's scatter",
+          {"'u difference' is 0, so the balance's scatter is not counted for this comparison, or "
+           "for any other whose 'u difference' is 0",
            place});
     }
-    require_dof(comparison.dof, "the degrees of freedom", place);
     check_climate(comparison.climate, job.air, place);
   }
   for (std::size_t row = 0; row < job.readings.size(); ++row) {
-    const Reading& reading = job.readings[row];
-    const Place place{"readings", row};
-    if (reading.sequence.empty()) {
-      reject("the reading names no sequence", place);
-    }
-    require_finite(reading.indication_mg, "the indication", place);
-    require_finite(reading.time_s, "the time", place);
-    check_climate(reading.climate, job.air, place);
-  }
-  for (std::size_t row = 0; row < job.sequences.size(); ++row) {
-    check_drift_order(job.sequences[row].drift_order, "the drift order", {"sequences", row});
-  }
-  for (std::size_t row = 0; row < job.balances.size(); ++row) {
-    check_balance(job.balances[row], {"balances", row});
+    check_climate(job.readings[row].climate, job.air, {"readings", row});
   }
   for (std::size_t row = 0; row < job.combinations.size(); ++row) {
     const Combination& combination = job.combinations[row];
     const Place place{"combinations", row};
     if (is_accessory(combination.role)) {
-      reject("a combination can be a reference or a check, or have no role", place);
+      reject("the role of a combination must be 'unknown', 'reference' or 'check'", place);
     }
     check_stated("the combination", combination.role, combination.correction_mg, place, warnings);
-  }
-  for (std::size_t row = 0; row < job.correlations.size(); ++row) {
-    require_within(job.correlations[row].coefficient, -1.0, 1.0, "the correlation", "",
-                   {"correlations", row});
-  }
-  for (std::size_t row = 0; row < job.distributions.size(); ++row) {
-    require_finite(job.distributions[row].shape, "the shape", {"distributions", row});
-    require_dof(job.distributions[row].dof, "the degrees of freedom", {"distributions", row});
   }
 }
 

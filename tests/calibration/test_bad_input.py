@@ -139,7 +139,7 @@ def test_faulty_tables(tables, message):
     ("section", "changes", "message"),
     [
         (None, {"coverage": 95.0}, "coverage must be a probability"),
-        (None, {"accuracy_class": "E3"}, "unknown class 'E3'"),
+        (None, {"accuracy_class": "E3"}, "accuracy_class cannot be 'E3'; choose from E1"),
         ("air", {"u_pressure_pa": -1.0}, "air.u_pressure_pa is negative"),
         ("model", {"adjustment_term": True, "variance_factor": "estimated"}, "choose one"),
         ("readings", {"drift_order": 4}, "from 0 to 3"),

@@ -10,10 +10,12 @@
 
 #include "masscal/error.hpp"
 #include "masscal/graph.hpp"
+#include "masscal/names.hpp"
 
 namespace masscal {
 
 enum class AirFormula : std::uint8_t { cipm_2007, cipm_81_91 };
+inline Names names_of(AirFormula) { return {"cipm-2007", "cipm-81/91"}; }
 
 // `moisture` is the relative humidity in %, or the dew point in °C.
 template <class Number>

@@ -28,6 +28,7 @@ enum class Method : std::uint8_t {
   // measurement, fully correlated with itself.
   orthogonal,
 };
+inline Names names_of(Method) { return {"gauss-markov", "wls", "ols", "orthogonal"}; }
 
 // The rows of a fit, with A their design: the differences, then the references, then rows that no
 // fit uses but results depend on.

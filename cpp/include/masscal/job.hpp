@@ -2,6 +2,9 @@
 //
 // Masses are in mg, volumes in cm³ and densities in kg/m³, which is mg/cm³. `u` is a standard
 // uncertainty. A correction is the mass less the nominal mass. An empty optional is an empty cell.
+//
+// Each row declares its columns in declare(): the name, the member, the words for it in messages,
+// the unit and the range. That is all that C, Python and the checks of range need (columns.hpp).
 #pragma once
 
 #include <cstdint>
@@ -10,19 +13,10 @@
 #include <vector>
 
 #include "masscal/air.hpp"
+#include "masscal/columns.hpp"
 #include "masscal/graph.hpp"
 
 namespace masscal {
-
-using Cell = std::optional<double>;
-
-struct Measured {
-  Cell value;
-  Cell u;
-};
-
-// The names of the weights that stand on the pan together.
-using Load = std::vector<std::string>;
 
 enum class Role : std::uint8_t {
   unknown,      // estimated
@@ -31,6 +25,13 @@ enum class Role : std::uint8_t {
   pad,          // of known mass; its nominal mass need not be balanced
   sensitivity,  // as a pad, and it sets the scale in a double substitution
 };
+inline Names names_of(Role) { return {"unknown", "reference", "check", "pad", "sensitivity"}; }
+
+// The classes of OIML R 111-1.
+enum class AccuracyClass : std::uint8_t { e1, e2, f1, f2, m1, m1_2, m2, m2_3, m3 };
+inline Names names_of(AccuracyClass) {
+  return {"E1", "E2", "F1", "F2", "M1", "M1-2", "M2", "M2-3", "M3"};
+}
 
 struct Weight {
   std::string name;
@@ -41,10 +42,35 @@ struct Weight {
   Cell dof;
   Measured volume_cm3;  // or the density, at 20 °C
   Measured density_kg_m3;
-  Measured expansion_per_k;  // cubic
-  Measured height_mm;        // of the centre of gravity
+  Measured expansion_per_k;       // cubic
+  Measured height_mm;             // of the centre of gravity
+  std::optional<Day> calibrated;  // the stated correction drifts from then to the job's date
   Measured drift_mg_per_year;
-  Cell years_since_calibration;
+  Cell years_since_calibration;  // not a column; see with_ages()
+  std::optional<AccuracyClass> accuracy_class;
+
+  void declare(Columns& column) {
+    column("name", name).required();
+    column("nominal_mg", nominal_mg, "nominal mass", "mg").required();
+    column("role", role);
+    // This u also serves the conventional correction, so it may stand without its value.
+    column("correction_mg", correction_mg.value, "correction", "mg").not_carried();
+    column("u_correction_mg", correction_mg.u, "uncertainty of the correction", "mg",
+           Range::not_negative)
+        .not_carried();
+    column("conventional_correction_mg", conventional_correction_mg, "conventional correction",
+           "mg")
+        .not_carried();
+    column("dof", dof, "degrees of freedom", "", Range::dof).not_carried();
+    column("volume_cm3", volume_cm3, "volume", "cm3", Range::positive).in_air();
+    column("density_kg_m3", density_kg_m3, "density", "kg/m3", Range::positive).in_air();
+    column("expansion_per_k", expansion_per_k, "expansion", "1/K", {Range::within, -1e-2, 1e-2})
+        .in_air();
+    column("height_mm", height_mm, "height", "mm");
+    column("calibrated", calibrated).not_carried();
+    column("drift_mg_per_year", drift_mg_per_year, "drift", "mg/year").not_carried();
+    column("accuracy_class", accuracy_class);
+  }
 };
 
 // The air at one row: its density, or what that follows from. Each u is of this row alone.
@@ -55,6 +81,15 @@ struct Climate {
   Measured humidity_percent;
   Measured dew_point_c;
   Measured co2_ppm;
+
+  void declare(Columns& column) {
+    column("air_density_kg_m3", air_density_kg_m3, "air density", "kg/m3", {Range::within, 0, 15});
+    column("temperature_c", temperature_c, "temperature", "°C", {Range::within, -50, 100});
+    column("pressure_pa", pressure_pa, "pressure", "Pa");
+    column("humidity_percent", humidity_percent, "humidity", "%");
+    column("dew_point_c", dew_point_c, "dew point", "°C");
+    column("co2_ppm", co2_ppm, "co2", "ppm");
+  }
 };
 
 // The indication of `plus` less that of `minus`, in air.
@@ -66,6 +101,16 @@ struct Comparison {
   Climate climate;
   std::string balance;
   std::string name;
+
+  void declare(Columns& column) {
+    column("plus", plus).required();
+    column("minus", minus).required();
+    column("difference_mg", difference_mg, "difference", "mg").required();
+    column("dof", dof, "degrees of freedom", "", Range::dof);
+    column("balance", balance);
+    column("name", name);
+    climate.declare(column);
+  }
 };
 
 struct Reading {
@@ -75,15 +120,32 @@ struct Reading {
   Cell time_s;
   Climate climate;
   std::string balance;
+
+  void declare(Columns& column) {
+    column("sequence", sequence).required();
+    column("load", load).required();
+    column("indication_mg", indication_mg, "indication", "mg").required();
+    column("time_s", time_s, "time", "s");
+    column("balance", balance);
+    climate.declare(column);
+  }
 };
 
 enum class Cycle : std::uint8_t { abba, aba, rtr, circular, double_substitution };
+inline Names names_of(Cycle) { return {"abba", "aba", "rtr", "circular", "double-substitution"}; }
 
 struct Sequence {
   std::string name;
   std::optional<Cycle> cycle;
   std::optional<int> drift_order;
   std::string balance;
+
+  void declare(Columns& column) {
+    column("name", name).required();
+    column("cycle", cycle);
+    column("drift_order", drift_order, "drift order", "", {Range::within, 0, 3});
+    column("balance", balance);
+  }
 };
 
 struct Balance {
@@ -96,6 +158,23 @@ struct Balance {
   bool indicates_conventional = false;
   Cell u_sensitivity;  // relative
   Cell counterweight_density_kg_m3;
+
+  void declare(Columns& column) {
+    column("name", name).required();
+    column("resolution_mg", resolution_mg, "resolution", "mg", Range::not_negative);
+    column("accepted_reading_deviation_mg", accepted_reading_deviation_mg,
+           "accepted reading deviation", "mg", Range::positive);
+    column("accepted_deviation_mg", accepted_deviation_mg, "accepted deviation", "mg",
+           Range::positive);
+    column("accepted_dof", accepted_dof, "accepted degrees of freedom", "", Range::dof);
+    column("between_sequence_mg", between_sequence_mg, "between-sequence deviation", "mg",
+           Range::not_negative);
+    column("indicates", indicates_conventional).one_of({"mass", "conventional"});
+    column("u_sensitivity", u_sensitivity, "uncertainty of the sensitivity", "1",
+           Range::not_negative);
+    column("counterweight_density_kg_m3", counterweight_density_kg_m3, "counterweight density",
+           "kg/m3", Range::positive);
+  }
 };
 
 // A sum or difference of weights: a restraint, a check standard, or a result to report.
@@ -104,6 +183,15 @@ struct Combination {
   Load minus;
   Role role = Role::unknown;
   Measured correction_mg;
+
+  void declare(Columns& column) {
+    column("plus", plus).required();
+    column("minus", minus);
+    column("role", role).choices.resize(3);  // it cannot be a pad or a sensitivity weight
+    column("correction_mg", correction_mg.value, "correction", "mg");
+    column("u_correction_mg", correction_mg.u, "uncertainty of the correction", "mg",
+           Range::not_negative);
+  }
 };
 
 // Of two inputs of the model, by name. A weight's name stands for its stated correction.
@@ -111,7 +199,18 @@ struct Correlation {
   std::string first;
   std::string second;
   double coefficient = 0.0;
+
+  void declare(Columns& column) {
+    column("first", first, "first input").required();
+    column("second", second, "second input").required();
+    column("coefficient", coefficient, "correlation", "", {Range::within, -1, 1}).required();
+  }
 };
+
+inline Names names_of(Distribution) {
+  return {"normal",  "rectangular", "triangular", "trapezoidal", "curvilinear-trapezoid",
+          "arcsine", "student-t",   "exponential"};
+}
 
 // For one input, or for all inputs of a source.
 struct InputDistribution {
@@ -119,6 +218,13 @@ struct InputDistribution {
   Distribution distribution = Distribution::normal;
   Cell shape;
   Cell dof;
+
+  void declare(Columns& column) {
+    column("input", input).required();
+    column("distribution", distribution).required();
+    column("shape", shape);
+    column("dof", dof, "degrees of freedom", "", Range::dof);
+  }
 };
 
 // Each u here is one error that the whole job shares.
@@ -133,10 +239,26 @@ struct AirSettings {
   double u_dew_point_k = 0.0;
   double u_density_kg_m3 = 0.0;
   bool density_errors_shared = false;  // the rows' u of air density is one error
+
+  void declare(Columns& column) {
+    column("air.formula", formula);
+    column("air.u_formula", u_formula, Range::not_negative);
+    column("air.co2_ppm", co2_ppm, {Range::within, 0, 1e5});
+    column("air.u_co2_ppm", u_co2_ppm, Range::not_negative);
+    column("air.u_temperature_k", u_temperature_k, Range::not_negative);
+    column("air.u_pressure_pa", u_pressure_pa, Range::not_negative);
+    column("air.u_humidity_percent", u_humidity_percent, Range::not_negative);
+    column("air.u_dew_point_k", u_dew_point_k, Range::not_negative);
+    column("air.u_density_kg_m3", u_density_kg_m3, Range::not_negative);
+    column("air.density_errors", density_errors_shared).one_of({"independent", "shared"});
+  }
 };
 
 enum class BetweenSequence : std::uint8_t { stated, estimated, estimated_per_balance };
+inline Names names_of(BetweenSequence) { return {"stated", "estimated", "estimated-per-balance"}; }
+
 enum class CommonTo : std::uint8_t { reading, sequence, weight };
+inline Names names_of(CommonTo) { return {"reading", "sequence", "weight"}; }
 
 struct ModelSettings {
   bool estimate_variance_factor = false;  // Palenčár, Wimmer and Halaj, eq. 10
@@ -146,11 +268,26 @@ struct ModelSettings {
   CommonTo convection_common_to = CommonTo::sequence;
   double gravity_gradient_per_m = 3.14e-7;  // relative
   double u_gravity_gradient_per_m = 0.0;
+
+  void declare(Columns& column) {
+    column("model.variance_factor", estimate_variance_factor).one_of({"known", "estimated"});
+    column("model.adjustment_term", adjustment_term);
+    column("model.between_sequence", between_sequence);
+    column("model.convection", convection, Range::not_negative);
+    column("model.convection_common_to", convection_common_to);
+    column("model.gravity_gradient_per_m", gravity_gradient_per_m, {Range::within, 0, 1e-5});
+    column("model.u_gravity_gradient_per_m", u_gravity_gradient_per_m, Range::not_negative);
+  }
 };
 
 enum class Route : std::uint8_t { per_sequence, all_differences };  // Chander's methods 2 and 1
+inline Names names_of(Route) { return {"per-sequence", "all-differences"}; }
+
 enum class Repeatability : std::uint8_t { sequence, pooled, accepted };
+inline Names names_of(Repeatability) { return {"sequence", "pooled", "accepted"}; }
+
 enum class Scatter : std::uint8_t { drift, cycles };
+inline Names names_of(Scatter) { return {"drift", "cycles"}; }
 
 struct ReadingSettings {
   std::optional<Cycle> cycle;      // recognised from the order of the loads if empty
@@ -158,6 +295,14 @@ struct ReadingSettings {
   Route route = Route::per_sequence;
   Repeatability repeatability = Repeatability::pooled;
   Scatter scatter = Scatter::drift;
+
+  void declare(Columns& column) {
+    column("readings.cycle", cycle);
+    column("readings.drift_order", drift_order, {Range::within, 0, 3});
+    column("readings.route", route);
+    column("readings.repeatability", repeatability);
+    column("readings.scatter", scatter);
+  }
 };
 
 struct Job {
@@ -169,10 +314,43 @@ struct Job {
   std::vector<Combination> combinations;
   std::vector<Correlation> correlations;
   std::vector<InputDistribution> distributions;
+
+  std::optional<Day> date;                      // of the weighings
+  std::optional<AccuracyClass> accuracy_class;  // for weights that state no class of their own
+  double significance = 0.05;                   // the level of the chi-squared, F and t tests
+  double coverage = 0.9545;  // the coverage probability of expanded uncertainties
   AirSettings air;
   ModelSettings model;
   ReadingSettings reading;
+
+  void declare(Columns& column) {
+    column("date", date);
+    column("accuracy_class", accuracy_class);
+    column("significance", significance, {Range::probability, 0, 0.5});
+    column("coverage", coverage, {Range::probability, 0.5, 1});
+    air.declare(column);
+    model.declare(column);
+    reading.declare(column);
+  }
 };
+
+inline const std::vector<Table>& job_tables() {
+  static const std::vector<Table> tables{
+      {"weights", &Job::weights},
+      {"comparisons", &Job::comparisons},
+      {"readings", &Job::readings},
+      {"sequences", &Job::sequences},
+      {"balances", &Job::balances},
+      {"combinations", &Job::combinations},
+      {"correlations", &Job::correlations},
+      {"distributions", &Job::distributions},
+      Table(),  // the settings
+  };
+  return tables;
+}
+
+// Fills in each weight's years_since_calibration from the dates.
+Job with_ages(Job job);
 
 // Something doubtful that does not prevent a result.
 struct Warning {
