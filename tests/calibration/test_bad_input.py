@@ -222,7 +222,7 @@ def test_faulty_readings():
     [
         (
             lambda: with_row(cenam(), "weights", 1, correction_mg=0.1),
-            "row 3: '500g' has a stated correction but no role",
+            "row 3: '500g' has a stated correction, which is not used",
         ),
         (
             lambda: with_row(cenam(), "weights", 1, u_volume_cm3=None),

@@ -131,7 +131,7 @@ def test_conventional_masses_compared_without_air_give_no_mass(certify):
         (with_settings(cenam(), "laboratory", country="Germany"), "two capitals"),
         (with_settings(cenam(), "certificate", issued=dt.date(1999, 1, 1)), "not in order"),
         (with_settings(cenam(), "certificate", remark="a\x01"), "cannot be written"),
-        (with_settings(cenam(), coverage=0.6), "no k below 1"),
+        (with_settings(cenam(), coverage=0.6), "coverage factor below 1"),
     ],
 )
 def test_nothing_is_made_up(certify, tmp_path, job, message):

@@ -11,15 +11,8 @@ from masscal.calibration.records import WeightResult
 from masscal.calibration.result import Calibration
 from masscal.errors import InputError
 from masscal.job import Correlation, Job, Weight
+from masscal.job.declaration import weight_properties
 from masscal.job.places import place
-
-# The inputs of a weight that both jobs use, by their names in the model and their fields.
-_PROPERTIES = {
-    "volume": "volume_cm3",
-    "density": "density_kg_m3",
-    "expansion": "expansion_per_k",
-    "height": "height_mm",
-}
 
 
 def _carried(
@@ -33,7 +26,7 @@ def _carried(
     if weight.nominal_mg != earlier.nominal_mg:
         raise InputError(f"{where}: {weight.name!r} has another nominal mass in the earlier result")
     changes: dict[str, Any] = {}
-    for field in (name for value in _PROPERTIES.values() for name in (value, f"u_{value}")):
+    for field in (name for known in weight_properties() for name in known.fields):
         before, now = getattr(earlier, field), getattr(weight, field)
         if before is not None and now is not None and before != now:
             raise InputError(
@@ -61,10 +54,12 @@ def with_references(job: Job, earlier: Calibration) -> Job:
     """A job whose references take their corrections from an earlier result.
 
     It applies to each weight that is a reference in `job` and has the same name in `earlier`. Their
-    correlations come along, and so do each one's volume, expansion and height, with the correlation
-    between those and the corrections: the error of a volume that moved a mass in the first job
-    moves it back in the second. The two jobs' sensors and balances count as independent.
-    The earlier result's failed checks become warnings.
+    correlations come along, and so do each one's properties, such as its volume, with the
+    correlation between those and the corrections: the error of a volume that moved a mass in the
+    first job moves it back in the second.
+
+    The two jobs' sensors and balances count as independent. The earlier result's failed checks
+    become warnings.
     """
     before = {weight.name: weight for weight in earlier.job.weights}
     names = [w.name for w in job.weights if w.role == "reference" and w.name in before]
@@ -93,7 +88,8 @@ def with_references(job: Job, earlier: Calibration) -> Job:
 
     graph = earlier.model._graph
     inputs = {name: at for at, name in enumerate(graph.input_names) if graph.input_u[at] > 0}
-    kinds = _PROPERTIES if _is_in_air(job) else ["height"]
+    in_air = _is_in_air(job)
+    kinds = [known.quantity for known in weight_properties() if in_air or not known.needs_air]
     shared = [f"{kind} of {name}" for name in names for kind in kinds]
     shared = [name for name in shared if name in inputs]
     uncertain = [earlier.names.index(name) for name in names if earlier[name].u_mg > 0]

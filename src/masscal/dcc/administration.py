@@ -53,13 +53,16 @@ def check_particulars(job: Job) -> None:
     stated = {key: day for key, day in days.items() if day}
     if list(stated.values()) != sorted(stated.values()):
         order = ", ".join(f"{key} ({day})" for key, day in stated.items())
-        raise InputError(f"{where}: these days are not in order: {order}.")
+        raise InputError(f"{where}: these dates are not in order of time: {order}.")
     if settings.coverage < 0.683:
-        raise InputError(f"{where}: D-SI allows no k below 1, so coverage must be 0.683 or more.")
+        raise InputError(
+            f"{where}: a certificate cannot state a coverage factor below 1, so set coverage to "
+            "0.683 or more."
+        )
     if not any(weight.role == "unknown" for weight in job.weights):
         raise InputError(
             f"{place(job, 'weights')}: no weight has the role 'unknown', so there is nothing to "
-            "certify. References and check standards are the laboratory's own."
+            "certify. References and check standards belong to the laboratory and get no result."
         )
 
 

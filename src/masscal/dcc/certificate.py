@@ -9,6 +9,7 @@ import numpy as np
 
 from masscal.arrays import Floats, frozen
 from masscal.errors import InputError
+from masscal.job.declaration import weight_properties
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -38,6 +39,13 @@ class Item:
     density_kg_m3: Stated | None = None
     expansion_per_k: Stated | None = None
     height_mm: Stated | None = None
+    # Any further property that a weight declares. It is read as an attribute, like those above.
+    _others: dict[str, Stated] = field(default_factory=dict, repr=False, hash=False)
+
+    def __getattr__(self, name: str) -> Stated | None:
+        if any(name == known.fields[0] for known in weight_properties()):
+            return self._others.get(name)
+        raise AttributeError(f"an item of a certificate has no {name!r}")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -65,7 +73,9 @@ class Certificate:
         """The covariance matrix of some of its quantities; NaN where it states none."""
         stated = [one for one in quantities if isinstance(one, Stated)]
         if len(stated) < len(quantities):
-            raise InputError(f"{self.source[0]}: the certificate does not state these quantities.")
+            raise InputError(
+                f"{self.source[0]}: the certificate does not state all of these quantities."
+            )
         matrix = np.full((len(stated), len(stated)), np.nan)
         for i, j in np.ndindex(matrix.shape):
             first, second = stated[i], stated[j]

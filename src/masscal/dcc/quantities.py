@@ -36,7 +36,7 @@ def text_of(element: Element, path: str) -> str:
 
 def number(element: Element, text: str, shift: int = 0) -> Decimal:
     if not _NUMBER.fullmatch(text) or abs(Decimal(text)) > 10**30:
-        raise fault(element, f"{quoted(text)} is not a finite number in range")
+        raise fault(element, f"{quoted(text)} is not a finite number below 1e30")
     return Decimal(text).scaleb(shift, EXACT)
 
 
@@ -76,7 +76,9 @@ def _column(column: Element, size: int) -> list[tuple[str, str]]:
         values = (text_of(part, "si:valueXMLList") or text_of(part, "si:value")).split()
         units = (text_of(part, "si:unitXMLList") or text_of(part, "si:unit")).split()
         if len(units) not in (1, len(values)):
-            raise fault(part, "the units do not match the values in number")
+            raise fault(
+                part, "this list needs one unit for all its values, or one unit for each value"
+            )
         cells += zip(values, units * len(values) if len(units) == 1 else units, strict=True)
     if len(cells) != size:
         raise fault(column, f"the column has {len(cells)} covariances for {size} quantities")
@@ -97,11 +99,13 @@ def read_matrix(
 ) -> Iterator[tuple[str, str, float]]:
     """The covariances between the quantities whose ids are in `units`."""
     if len(columns) != len(labels) or len(set(labels)) < len(labels):
-        raise fault(values, "the matrix needs one column for each label, and no label twice")
+        raise fault(values, "the matrix needs one column for each label, and each label only once")
     for first, column in zip(labels, columns, strict=True):
         for second, (text, dsi) in zip(labels, _column(column, len(labels)), strict=True):
             if first in units and second in units:
                 wanted = units[first].times(units[second])
                 if (shift := shift_to(wanted, dsi)) is None:
-                    raise fault(column, f"the unit '{dsi[:80]}' is not one of '{wanted.dsi}'")
+                    raise fault(
+                        column, f"the unit '{dsi[:80]}' cannot be converted to '{wanted.dsi}'"
+                    )
                 yield first, second, float(number(column, text, shift))

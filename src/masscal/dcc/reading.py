@@ -48,11 +48,14 @@ def _parse(data: bytes) -> Element:
     except etree.XMLSyntaxError as error:
         raise InputError(f"this is not well-formed XML ({error.msg}).") from None
     if root.getroottree().docinfo.doctype:  # type: ignore[union-attr]
-        raise InputError("a certificate has no DOCTYPE; entities are not resolved.")
+        raise InputError(
+            "this file has a DOCTYPE, but a certificate must have no DOCTYPE, because masscal does "
+            "not resolve entities. Remove it, or ask for a certificate without one."
+        )
     if root.tag != f"{{{NAMESPACES['dcc']}}}digitalCalibrationCertificate":
         raise InputError("this is XML, but not a Digital Calibration Certificate.")
     if not (version := root.get("schemaVersion", "")).startswith("3."):
-        raise InputError(f"the schema's version is {version!r}; masscal reads those of 3.")
+        raise InputError(f"its schema version is {version!r}, but masscal reads only versions 3.x.")
     return root
 
 
@@ -68,7 +71,10 @@ def _tagged(elements: Iterable[Element], *terms: str) -> list[Element]:
 def _only(elements: list[Element], what: str) -> Element | None:
     if len(elements) > 1:
         lines = " and ".join(str(element.sourceline) for element in elements[:2])
-        raise InputError(f"lines {lines} both state {what}, so it is open which one holds.")
+        raise InputError(
+            f"lines {lines} both state {what}, and masscal cannot tell which one to use. Enter the "
+            "right value in the job instead."
+        )
     return elements[0] if elements else None
 
 
@@ -93,7 +99,7 @@ def _mass(result: Element, what: str, warnings: list[str]) -> tuple[Decimal, Sta
     # A value such as "2" shows no last digit; nothing is rounded more coarsely than its U.
     allowed = min(float(max(form.step for form in forms)), 2 * max(stated))
     if abs(float(forms[0].value - forms[-1].value)) > allowed:
-        raise fault(result, f"{what} is not its nominal value plus its deviation")
+        raise fault(result, f"{what} does not equal its nominal value plus its deviation")
     if min(stated) < (1 - _ROUNDING) * max(stated):
         warnings.append(
             f"it gives {what} two standard uncertainties, {min(stated):g} mg and "
@@ -108,7 +114,7 @@ def _mass(result: Element, what: str, warnings: list[str]) -> tuple[Decimal, Sta
 
 
 def _property(item: Element, reports: list[Element], ref_type: str, unit: Unit) -> Stated | None:
-    """A measured one comes before one that was assumed."""
+    """One property of a weight. A measured value is preferred to one that was assumed."""
     term = ref_type.rpartition("_")[2]
     for path in ("dcc:results/dcc:result", "dcc:influenceConditions/dcc:influenceCondition"):
         holders = _tagged((part for report in reports for part in find_all(report, path)), term)
@@ -141,14 +147,16 @@ def _item(element: Element, reports: list[Element], warnings: list[str]) -> Item
     for known in PROPERTIES.values():
         if stated := _property(element, reports, known.ref_type, known.unit):
             found[known.field] = stated
+    others = {key: found.pop(key) for key in list(found) if key not in Item.__dataclass_fields__}
     marks = find_all(element, "dcc:identifications/dcc:identification")
     serials = [text_of(mark, "dcc:value") for mark in _tagged(marks, "serialNo", "serialNumber")]
-    others = [text_of(m, "dcc:value") for m in marks if not _tagged([m], "material", "certificate")]
+    labels = [text_of(m, "dcc:value") for m in marks if not _tagged([m], "material", "certificate")]
     return Item(
         name=name,
-        identifiers=tuple(dict.fromkeys(filter(None, (*names, *others)))),
+        identifiers=tuple(dict.fromkeys(filter(None, (*names, *labels)))),
         serial_number=serials[0] if serials else None,
         nominal_mg=float(nominals.pop()),
+        _others=others,
         **found,
     )
 
@@ -185,8 +193,8 @@ def _covariances(
     for values, labels, columns in matrices(root):
         if not units.keys() & labels:
             warnings.append(
-                f"the covariance matrix at line {values.sourceline} is not used, as its labels are "
-                "not the ids of the weights' quantities."
+                f"the covariance matrix at line {values.sourceline} is not used, because its "
+                "labels are not the ids of the weights' quantities."
             )
             continue
         for first, second, value in read_matrix(values, labels, columns, units):
@@ -197,7 +205,7 @@ def _covariances(
 
 
 def _with_variances(item: Item, covariances: dict[tuple[str, str], float]) -> Item:
-    """A mass's variance keeps the last bit of u, which U/k may not."""
+    """Takes the u of a mass from its variance, because U/k may have lost the last bit."""
     for field in _UNITS:
         stated = getattr(item, field)
         if stated and (variance := covariances.get((stated._key, stated._key))) is not None:

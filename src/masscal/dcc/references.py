@@ -34,8 +34,8 @@ def _match(weight: Weight, where: str, certificate: Certificate) -> Item | None:
         found = [item for item in found if item.nominal_mg == weight.nominal_mg] or found
     if len(found) > 1:
         raise InputError(
-            f"{where}: {weight.name!r} fits {len(found)} items of {certificate.source[0]}. Tell "
-            "them apart by the column 'serial number'."
+            f"{where}: {weight.name!r} matches {len(found)} items of {certificate.source[0]}. Fill "
+            "in the column 'serial number' to say which one it is."
         )
     if not found:
         return None
@@ -47,8 +47,8 @@ def _match(weight: Weight, where: str, certificate: Certificate) -> Item | None:
         )
     if not math.isclose(item.nominal_mg, weight.nominal_mg, rel_tol=1e-15):
         raise InputError(
-            f"{where}: {weight.name!r} has another nominal mass in {certificate.source[0]}, "
-            f"{item.nominal_mg / 1e3:.12g} g."
+            f"{where}: {weight.name!r} has another nominal mass in {certificate.source[0]}, which "
+            f"states {item.nominal_mg / 1e3:.12g} g. Check the weight's name and nominal mass."
         )
     if weight.correction_mg is not None or weight.conventional_correction_mg is not None:
         raise InputError(
@@ -93,11 +93,13 @@ def _states_jointly(certificate: Certificate, item: Item) -> bool:
 
 
 def _kind(job: Job, certificate: Certificate, items: Mapping[int, Item]) -> str:
-    """The field to take. It is one for all, since covariances are stated within a kind.
+    """Whether to take the masses or the conventional masses.
+
+    The choice holds for all references, because covariances are stated only within one kind.
 
     A mass found in air rests on the volume that was assumed, and weighing in air again takes that
     error back out. Unless their covariance is stated, the conventional mass is the better input: it
-    is all but independent of the volume.
+    is almost independent of the volume.
     """
     if is_in_air(job):
         convertible = all(_size(item) or _size(job.weights[row]) for row, item in items.items())
@@ -124,7 +126,7 @@ def _properties(weight: Weight, where: str, item: Item, kind: str) -> dict[str, 
         stated, is_size = getattr(item, known.field), name in ("volume", "density")
         if stated is None or (is_size and stated is not _size(item)):
             continue
-        own = getattr(weight, known.field), getattr(weight, f"u_{known.field}")
+        own = getattr(weight, known.field), getattr(weight, f"u_{known.field}", None)
         has_own = (_size(weight) if is_size else own[0]) is not None
         if not has_own or own in ((stated.value, stated.u), (stated.value, None)):
             taken[name] = stated
@@ -146,7 +148,7 @@ def _doubts(job: Job, certificate: Certificate, item: Item, kind: str) -> Iterat
             )
         return
     if not certificate._corrects_buoyancy:
-        yield f"'{item.name}' was calibrated without a buoyancy correction, unlike this job."
+        yield f"'{item.name}' was calibrated without a buoyancy correction, but this job makes one."
     elif kind == _MASS and not _states_jointly(certificate, item):
         yield (
             f"it does not say how the mass of '{item.name}' is correlated with its volume, so the "
@@ -182,8 +184,8 @@ def _correlations(certificate: Certificate, inputs: Mapping[str, Stated]) -> Ite
 def with_references(job: Job, certificate: Certificate) -> Job:
     """A job whose references take their corrections from a certificate.
 
-    A reference is the item that has its serial number or else its name. Its volume or density,
-    expansion and height come along, and every covariance that the certificate states between them.
+    A reference is the item that has its serial number or else its name. Its properties, such as
+    its volume, come along, with every covariance that the certificate states between them.
     """
     items = _matches(job, certificate)
     kind, in_air = _kind(job, certificate, items), is_in_air(job)
@@ -195,8 +197,8 @@ def with_references(job: Job, certificate: Certificate) -> Job:
         changes: dict[str, Any] = {kind: stated.value, "u_correction_mg": stated.u}
         masses[weight.name] = stated
         for name, one in _properties(weight, place(job, "weights", row), item, kind).items():
-            changes |= {PROPERTIES[name].field: one.value, f"u_{PROPERTIES[name].field}": one.u}
-            if in_air or name == "height":
+            changes |= zip(PROPERTIES[name].fields, (one.value, one.u), strict=False)
+            if in_air or not PROPERTIES[name].needs_air:
                 properties[f"{name} of {weight.name}"] = one
         weights[row] = replace(
             weight,

@@ -4,6 +4,8 @@ import re
 from decimal import Context, Decimal
 from typing import NamedTuple
 
+from masscal.job.declaration import WeightProperty, weight_properties
+
 NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 # Wide enough for the sum of any two doubles, so that nothing is rounded before it is a float.
 EXACT = Context(prec=800)
@@ -24,36 +26,56 @@ class Unit(NamedTuple):
 
 MG = Unit(r"\kilogram", -6)
 ONE = Unit(r"\one", 0)
+# By the unit of a column, as the core declares it.
+UNITS = {
+    "": ONE,
+    "1": ONE,
+    "%": Unit(ONE.dsi, -2),
+    "ppm": Unit(ONE.dsi, -6),
+    "mg": MG,
+    "mm": Unit(r"\metre", -3),
+    "cm3": Unit(r"\metre\tothe{3}", -6),
+    "kg/m3": Unit(r"\kilogram\metre\tothe{-3}", 0),
+    "1/K": Unit(r"\kelvin\tothe{-1}", 0),
+    "K": Unit(r"\kelvin", 0),
+    "°C": Unit(r"\degreecelsius", 0),
+    "Pa": Unit(r"\pascal", 0),
+}
 
 
 class Property(NamedTuple):
     field: str
+    # The field of the value, and then that of its uncertainty if it has one.
+    fields: tuple[str, ...]
     unit: Unit
+    needs_air: bool
     ref_type: str
     title: str
 
 
-# What a certificate may state of a weight beside its mass, by the name of the model's input.
-PROPERTIES = {
-    "volume": Property(
-        "volume_cm3", Unit(r"\metre\tothe{3}", -6), "mass_volume", "Volume at 20 °C"
-    ),
-    "density": Property(
-        "density_kg_m3", Unit(r"\kilogram\metre\tothe{-3}", 0), "mass_density", "Density at 20 °C"
-    ),
-    "expansion": Property(
-        "expansion_per_k",
-        Unit(r"\kelvin\tothe{-1}", 0),
-        "masscal_cubicExpansion",
-        "Cubic expansion coefficient",
-    ),
-    "height": Property(
-        "height_mm",
-        Unit(r"\metre", -3),
-        "masscal_centreOfGravity",
-        "Height of the centre of gravity",
-    ),
+# The refType and the title of a property, where its name alone would not be right.
+_TERMS = {
+    "volume": ("mass_volume", "Volume at 20 °C"),
+    "density": ("mass_density", "Density at 20 °C"),
+    "expansion": ("masscal_cubicExpansion", "Cubic expansion coefficient"),
+    "height": ("masscal_centreOfGravity", "Height of the centre of gravity"),
 }
+
+
+def _property(known: WeightProperty) -> Property:
+    camel_case = re.sub(r"\W+(\w)", lambda gap: gap[1].upper(), known.quantity)
+    terms = _TERMS.get(known.quantity, (f"masscal_{camel_case}", known.quantity.capitalize()))
+    return Property(known.fields[0], known.fields, UNITS[known.unit], known.needs_air, *terms)
+
+
+# What a certificate may state of a weight beside its mass, by the name of the model's input.
+PROPERTIES = {known.quantity: _property(known) for known in weight_properties()}
+
+
+def property_id(key: str, quantity: str) -> str:
+    """The XML id of a property of the item `key`. An id cannot hold a blank."""
+    return f"{key}_{quantity.replace(' ', '_')}"
+
 
 _PREFIXES = {"mega": 6, "kilo": 3, "hecto": 2, "deca": 1, "deci": -1, "centi": -2, "milli": -3}
 _PREFIXES |= {"micro": -6, "nano": -9, "pico": -12}
@@ -88,6 +110,8 @@ def _parse(dsi: str) -> list[int] | None:
 
 def shift_to(unit: Unit, dsi: str) -> int | None:
     """How far the decimal point moves from `dsi` to `unit`; None for another kind of unit."""
+    if dsi == unit.dsi:
+        return -unit.power
     given, wanted = _parse(dsi), _parse(unit.dsi)
     if given is None or wanted is None or given[1:] != wanted[1:]:
         return None

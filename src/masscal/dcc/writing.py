@@ -9,7 +9,7 @@ from masscal.calibration import Calibration, Conformity, Estimate
 from masscal.dcc.administration import OIML, administrative_data, check_particulars, identity
 from masscal.dcc.covariances import covariance_results
 from masscal.dcc.elements import Element, dcc, given, optional, quantity, real, si, words
-from masscal.dcc.vocabulary import MG, ONE, PROPERTIES, Unit, in_si
+from masscal.dcc.vocabulary import MG, ONE, PROPERTIES, UNITS, in_si, property_id
 from masscal.job import Job, Weight
 from masscal.report import statements
 
@@ -20,11 +20,11 @@ _STANDARDS = {
     "sensitivity": "Sensitivity weight",
 }
 _CLIMATE = {
-    "air_density_kg_m3": ("mass_airDensity", PROPERTIES["density"].unit),
-    "temperature_c": ("basic_temperature", Unit(r"\degreecelsius", 0)),
-    "pressure_pa": ("basic_ambientPressure", Unit(r"\pascal", 0)),
-    "humidity_percent": ("basic_humidityRelative", Unit(r"\one", -2)),
-    "dew_point_c": ("masscal_dewPoint", Unit(r"\degreecelsius", 0)),
+    "air_density_kg_m3": ("mass_airDensity", UNITS["kg/m3"]),
+    "temperature_c": ("basic_temperature", UNITS["°C"]),
+    "pressure_pa": ("basic_ambientPressure", UNITS["Pa"]),
+    "humidity_percent": ("basic_humidityRelative", UNITS["%"]),
+    "dew_point_c": ("masscal_dewPoint", UNITS["°C"]),
 }
 
 
@@ -101,18 +101,19 @@ def _monte_carlo(result: Calibration, row: int) -> Element | None:
 
 def _properties(weight: Weight, key: str) -> Iterator[Element]:
     for kind, known in PROPERTIES.items():
-        value, u = getattr(weight, known.field), getattr(weight, f"u_{known.field}")
+        value, u = getattr(weight, known.field), getattr(weight, f"u_{known.field}", None)
         if value is None:
             continue
         spread = (
             None if u is None else si("standardMU", si("valueStandardMU", in_si(u, known.unit)))
         )
         stated = real(value, known.unit, spread)
+        data = quantity("basic_referencedValue", known.title, stated, id=property_id(key, kind))
         yield dcc(
             "influenceCondition",
             words("name", known.title),
             words("description", "An input of this calibration, not a result of it."),
-            dcc("data", quantity("basic_referencedValue", known.title, stated, id=f"{key}_{kind}")),
+            dcc("data", data),
             refType=known.ref_type,
         )
 

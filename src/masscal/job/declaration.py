@@ -28,13 +28,30 @@ def declared_tables() -> dict[str, tuple[DeclaredColumn, ...]]:
     return {name: tuple(map(DeclaredColumn._make, rows)) for name, rows in core.tables().items()}
 
 
-def weight_properties() -> list[DeclaredColumn]:
-    """The numbers that describe a weight itself, such as its volume, and their uncertainties.
+class WeightProperty(NamedTuple):
+    """A number that describes a weight itself, such as its volume.
 
-    They pass from a result to the next job, directly or through a certificate.
+    It passes from a result to the next job, directly or through a certificate.
     """
-    return [
-        column
-        for column in declared_tables()["weights"]
-        if column.kind == "number" and not column.is_required and not column.stays_in_job
-    ]
+
+    # The model's input is called "<quantity> of <weight>".
+    quantity: str
+    unit: str
+    # The field of `Weight`, and then that of its uncertainty if it has one.
+    fields: tuple[str, ...]
+    needs_air: bool
+
+
+@functools.cache
+def weight_properties() -> tuple[WeightProperty, ...]:
+    found: list[WeightProperty] = []
+    for column in declared_tables()["weights"]:
+        if column.kind != "number" or column.is_required or column.stays_in_job:
+            continue
+        if column.is_uncertainty:
+            found[-1] = found[-1]._replace(fields=(*found[-1].fields, column.name))
+        else:
+            found.append(
+                WeightProperty(column.quantity, column.unit, (column.name,), column.needs_air)
+            )
+    return tuple(found)
