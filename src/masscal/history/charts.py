@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from scipy import special
 
+from masscal._core.assess import f_limit, t_limit
 from masscal.results import Result
 from masscal.view.rounding import round_to_match, significant
 
@@ -142,13 +142,14 @@ def balance_chart(
 ) -> BalanceChart:
     dof = math.fsum(point.dof for point in points[:baseline])
     squares = math.fsum(point.dof * point.value_mg**2 for point in points[:baseline])
-    level = 1 - _SIGNIFICANCE / len(points)
+    level = _SIGNIFICANCE / len(points)
 
     def limit(at: int, own: float) -> float:
         if at >= baseline:
-            return math.sqrt(squares / dof * special.fdtri(own, dof, level))
-        # A run of the baseline is tested against the others: its share of the squares is beta.
-        return math.sqrt(squares / own * special.betaincinv(own / 2, (dof - own) / 2, level))
+            return math.sqrt(squares / dof * f_limit(level, own, dof))
+        # A run of the baseline is tested against the others, so its own squares are left out.
+        ratio = f_limit(level, own, dof - own)
+        return math.sqrt(squares * ratio / (dof - own + own * ratio))
 
     limits = tuple(limit(at, point.dof) for at, point in enumerate(points))
     return BalanceChart(
@@ -176,7 +177,7 @@ def findings(chart: CheckChart | BalanceChart, standards: int) -> Iterator[str]:
         yield f"{subject}: {beyond} in {len(chart.outside)} of {runs} runs ({where})."
     if not isinstance(chart, CheckChart) or not chart.trend_mg or chart.u_trend_mg is None:
         return
-    limit = special.stdtrit(runs - 2, 1 - _SIGNIFICANCE / standards / 2)
+    limit = t_limit(_SIGNIFICANCE / standards, runs - 2)
     if abs(chart.trend_mg) > limit * chart.u_trend_mg:
         step = "run" if chart.time_unit == "run" else "year"
         trend = round_to_match(chart.trend_mg, chart.u_trend_mg)

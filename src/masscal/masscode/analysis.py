@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from masscal._core.assess import chi2_limit
 from masscal.errors import ConvergenceError, RankError
 from masscal.linalg import LinearFit, least_squares
 from masscal.masscode.differences import air_density_kg_m3, differences_mg
@@ -145,8 +146,6 @@ def _apparent_mg(nominal_mg: float, correction_mg: float, density: float, agains
 
 
 def _analyse_series(series: Series, restraint: _Value) -> tuple[SeriesResult, _Value]:
-    from scipy.special import chdtri
-
     air = air_density_kg_m3(series)
     differences = differences_mg(series)
     fit = _fit(series, np.array(differences), air, restraint.correction_mg)
@@ -202,7 +201,7 @@ def _analyse_series(series: Series, restraint: _Value) -> tuple[SeriesResult, _V
         observed_deviation_mg=deviation,
         accepted_deviation_mg=series.within_mg,
         f_ratio=fit.chi2 / fit.dof / series.within_mg**2 if fit.dof and series.within_mg else None,
-        f_critical=float(chdtri(fit.dof, _SIGNIFICANCE)) / fit.dof if fit.dof else None,
+        f_critical=chi2_limit(_SIGNIFICANCE, fit.dof) / fit.dof if fit.dof else None,
         check_observed_mg=check.correction_mg if check else None,
         check_accepted_mg=accepted_mg if check else None,
         u_check_mg=check.u_type_a_mg if check else None,

@@ -49,7 +49,7 @@ class ScaleFit:
         """The half-widths of the parameters' coverage intervals, by Student's t."""
         if not 0 < coverage < 1:
             raise InputError(f"coverage must be a probability such as 0.95, not {coverage!r}")
-        return frozen(t_limit(1 - coverage, self.dof) * self.u)
+        return frozen(np.array([t_limit(1 - coverage, dof) for dof in self.dof]) * self.u)
 
 
 def _matrix(values: ArrayLike, name: str, rows: int, columns: int | None = None) -> Floats:
