@@ -19,8 +19,8 @@ def test_text_has_the_result_the_failure_and_the_kernel(run, kernel):
     outcome = run("calibrate", KILOGRAM, "--monte-carlo", 20000, "--combination", "500g + 200g")
     assert outcome.exit_code == 0
     rows = [line.split() for line in outcome.stdout.splitlines()]
-    assert ["500g", "500", "g", "-0.116", "0.029", "inf", "2.00", "0.058"] in rows
-    assert ["500g", "+", "200g", "700", "g", "-0.116", "0.041", "inf", "2.00", "0.082"] in rows
+    assert ["500g", "500", "g", "-0.116", "0.058", "2.00", "0.029", "inf"] in rows
+    assert ["500g", "+", "200g", "700", "g", "-0.116", "0.082", "2.00", "0.041", "inf"] in rows
     assert "Chi-squared test FAILED: chi2 = 59.0 on 5 degrees of freedom" in outcome.stdout
     assert f"kernel {kernel}" in outcome.stdout
 
@@ -29,7 +29,9 @@ def test_details_cut_no_table(run):
     short, whole = (
         run("calibrate", EXAMPLES / "whole-set", *x).stdout for x in ([], ["--details"])
     )
-    assert "The 10 largest of 62 residuals" in short
+    assert short.endswith("No check failed.\n")
+    for evidence in ("Correlations", "Residuals", "Standard uncertainty by source"):
+        assert (evidence in short, evidence in whole) == (False, True)
     assert all(f"S{number:02}: " in whole for number in range(1, 63))
     assert "F test of 'S62' passed" in whole
 

@@ -21,7 +21,7 @@ def test_a_scheme_is_shown_among_other_numbers_of_weighings(run, tmp_path):
     outcome = run(*words, "--report", tmp_path / "r.html")
     assert json.loads(outcome.stdout) == json.loads(run(*words).stdout)
     text = visible_text((tmp_path / "r.html").read_text("utf-8"))
-    assert "Proved optimal: the absolute loss is 0.529166666667 = 127/240" in text
+    assert "Proved optimal 14 weighings, absolute loss 0.529166666667 = 127/240" in text
     assert "% lower" in text
     more = schemes.design(schemes.Problem(KILOGRAM, weighings=18)).scheme.loss
     assert "14 0.52916667 proved" in text

@@ -6,6 +6,7 @@ from typing import Any
 
 from masscal.arrays import Floats
 from masscal.calibration.fitting import calibrate
+from masscal.calibration.methods_view import methods_view
 from masscal.calibration.records import METHODS, Method
 from masscal.calibration.result import Calibration
 from masscal.calibration.traditional import traditional_u_mg
@@ -13,6 +14,7 @@ from masscal.errors import InputError
 from masscal.job import Job
 from masscal.results import Check, Result
 from masscal.sampling.result import MonteCarlo
+from masscal.view import View
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -51,16 +53,8 @@ class MethodComparison(Result):
         traditional = {name: u for name, one in methods.items() if (u := one["traditional_u_mg"])}
         return data | {"results": methods, "traditional_u_mg": traditional}
 
-    def __repr__(self) -> str:
-        from masscal.report.methods_text import methods_text
-
-        return methods_text(self)
-
-    def _repr_html_(self) -> str:
-        from masscal.report import methods_page
-        from masscal.view import page
-
-        return page.notebook_html(methods_page.summary(self))
+    def _view(self) -> View:
+        return methods_view(self)
 
 
 def compare_methods(

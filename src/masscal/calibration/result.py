@@ -23,6 +23,7 @@ from masscal.calibration.records import (
     WeightResult,
 )
 from masscal.calibration.solving import model_of, solve
+from masscal.calibration.view import calibration_view
 from masscal.errors import InputError, MasscalError
 from masscal.io.data import STORED_JOB
 from masscal.job import Job
@@ -32,6 +33,7 @@ from masscal.results import Check, Result
 from masscal.results.codec import require_shape
 from masscal.sampling.procedure import Subject
 from masscal.sampling.result import MonteCarlo, with_run
+from masscal.view import View
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -197,13 +199,5 @@ class Calibration(Result):
             )
         return solution
 
-    def __repr__(self) -> str:
-        from masscal.report.calibration_text import calibration_text
-
-        return calibration_text(self)
-
-    def _repr_html_(self) -> str:
-        from masscal.report import calibration_tables
-        from masscal.view import page
-
-        return page.notebook_html(calibration_tables.summary(self))
+    def _view(self) -> View:
+        return calibration_view(self)

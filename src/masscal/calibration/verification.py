@@ -13,6 +13,7 @@ from masscal.calibration.result import Calibration
 from masscal.executors import Progress
 from masscal.results import Check, Result
 from masscal.sampling.procedure import simulate
+from masscal.view import Block, Findings, Notice, Section, Table, Text, View
 
 # Where and how it ran, which no figure depends on.
 _CIRCUMSTANCES = {"software", "backend", "kernel", "job"}
@@ -35,7 +36,7 @@ _QUANTILE_TOLERANCE = 1e-9
 FileState = Literal["unchanged", "changed", "not found"]
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, repr=False)
 class Verification(Result):
     """How a stored calibration compares with its recomputation."""
 
@@ -81,6 +82,14 @@ class Verification(Result):
     def warnings(self) -> tuple[str, ...]:
         """The failed check, and the corrections that may explain it."""
         return (*self.failed_checks, *self.corrections)
+
+    def _view(self) -> View:
+        blocks: list[Block] = [
+            Notice("passed" if self.agrees else "failed", self.checks[0].message.rstrip(".")),
+            Table("Differences", {"figure": self.differences}, keep="first"),
+            *(Text(f"Input {name}: {state}") for name, state in self.files.items()),
+        ]
+        return View(sections=[Section("", lambda: blocks)], findings=Findings((), self.corrections))
 
 
 def _leaves(

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from masscal.errors import InputError
+from masscal.view import View
 
 
 def file_option(flag: str, *suffixes: str, text: str, multiple: bool = False) -> Callable[..., Any]:
@@ -47,30 +48,32 @@ class Outputs:
                 raise InputError(f"{path}: this run uses that file twice. Choose another name.")
             taken.add(name)
 
-    def _contents(self, result: object, *, reports: bool, **extras: object) -> dict[Path, bytes]:
+    def _contents(
+        self, result: object, *, reports: bool, view: View | None = None
+    ) -> dict[Path, bytes]:
         paths = [p for p in self._paths if (p.suffix.lower() in (".html", ".htm")) == reports]
         if not paths:
             return {}
         from masscal.report.files import render
 
-        return {path: render(result, path.suffix, **extras) for path in paths}
+        return {path: render(result, path.suffix, view) for path in paths}
 
     def rehearse(self, result: object) -> None:
         """Raise what the content would raise. A report takes any text, and is slow to draw."""
         self._contents(result, reports=False)
 
     @contextmanager
-    def writing(self, result: object, **extras: object) -> Iterator[None]:
+    def writing(self, result: object, view: View | None = None) -> Iterator[None]:
         """Draw and write after the body, which prints the result.
 
         So a full disk does not cost a long run's figures, nor a closed pipe the files. None is
-        written unless all could be made. `extras` go to the report's page.
+        written unless all could be made. `view` replaces the result's own.
         """
         contents = self._contents(result, reports=False)
         try:
             yield
         finally:
-            contents = self._contents(result, reports=True, **extras) | contents
+            contents = self._contents(result, reports=True, view=view) | contents
             for path, content in contents.items():
                 from masscal.io import write_file
 

@@ -5,13 +5,13 @@ import re
 from collections.abc import Iterator, Mapping
 from operator import attrgetter
 
-from masscal.calibration import Calibration
+from masscal.calibration import Calibration, statements
 from masscal.calibration.checks import class_of
 from masscal.dcc.elements import Element, dcc, given, optional, words
 from masscal.errors import InputError
 from masscal.job import Contact, Job, Weight
+from masscal.job.climate import is_in_air
 from masscal.job.places import place
-from masscal.report import statements
 
 OIML = "OIML R111-1:2004"
 _NEEDED = (
@@ -142,7 +142,7 @@ def _statements(result: Calibration) -> Iterator[Element]:
         yield _statement("masscal_failedCheck", "Failed check", message)
     for message in statements.other_warnings(result):
         yield _statement("masscal_warning", "Warning", message)
-    if not statements.is_in_air(job):
+    if not is_in_air(job):
         yield _statement("masscal_noBuoyancy", "Buoyancy", statements.buoyancy_statement(result))
     yield _statement("masscal_uncertainty", "Uncertainty", statements.uncertainty_statement(job))
     yield _statement("masscal_scope", "Scope", "The results relate only to the items calibrated.")

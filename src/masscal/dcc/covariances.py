@@ -9,9 +9,9 @@ import numpy as np
 from masscal._core.assess import chi2_limit
 from masscal.arrays import Floats
 from masscal.calibration import Calibration
+from masscal.calibration.statements import states_mass
 from masscal.dcc.elements import Element, dcc, quantity, si, words
 from masscal.dcc.vocabulary import MG, PROPERTIES, Unit, in_si
-from masscal.report.statements import states_mass
 
 _DESCRIPTION = (
     "Each label is the id of a quantity in this certificate. The covariances are those of the "

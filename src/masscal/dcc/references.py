@@ -10,8 +10,8 @@ from masscal.dcc.certificate import Certificate, Item, Stated
 from masscal.dcc.vocabulary import PROPERTIES
 from masscal.errors import InputError
 from masscal.job import Correlation, Job, Weight
+from masscal.job.climate import is_in_air
 from masscal.job.places import place
-from masscal.report.statements import is_in_air
 
 _MASS, _CONVENTIONAL = "correction_mg", "conventional_correction_mg"
 

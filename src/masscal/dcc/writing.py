@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping
 
 from lxml import etree
 
-from masscal.calibration import Calibration, Conformity, Estimate
+from masscal.calibration import Calibration, Conformity, Estimate, statements
 from masscal.dcc.administration import OIML, administrative_data, check_particulars, identity
 from masscal.dcc.covariances import covariance_results
 from masscal.dcc.elements import Element, dcc, given, optional, quantity, real, si, words
 from masscal.dcc.vocabulary import MG, ONE, PROPERTIES, UNITS, in_si, property_id
 from masscal.job import Job, Weight
-from masscal.report import statements
+from masscal.job.climate import CLIMATE, climate_ranges
 
 _STANDARDS = {
     "reference": "Reference standard",
@@ -166,14 +166,14 @@ def _equipment(job: Job) -> Iterator[Element]:
 
 
 def _climate(job: Job) -> Iterator[Element]:
-    for field, (least, most) in statements.climate_ranges(job).items():
+    for field, (least, most) in climate_ranges(job).items():
         ref_type, unit = _CLIMATE[field]
         data = dcc(
             "data",
             quantity("masscal_least", "Least", real(least, unit)),
             quantity("masscal_greatest", "Greatest", real(most, unit)),
         )
-        name = words("name", statements.CLIMATE[field][0].capitalize())
+        name = words("name", CLIMATE[field][0].capitalize())
         yield dcc("influenceCondition", name, data, refType=ref_type)
 
 

@@ -10,7 +10,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from masscal._core.assess import f_limit, t_limit
+from masscal.history.view import history_view
 from masscal.results import Result
+from masscal.view import View
 from masscal.view.rounding import round_to_match, significant
 
 # The level of the F tests of a chart together, and of all check standards' tests for a trend.
@@ -90,16 +92,8 @@ class History(Result):
     def _from_keys(cls, data: dict[str, Any]) -> dict[str, Any]:
         return data | {"sources": [[one["path"], one["sha256"]] for one in data["sources"]]}
 
-    def __repr__(self) -> str:
-        from masscal.report.history_page import history_text
-
-        return history_text(self)
-
-    def _repr_html_(self) -> str:
-        from masscal.report import history_page
-        from masscal.view import page
-
-        return page.notebook_html(history_page.summary(self))
+    def _view(self) -> View:
+        return history_view(self)
 
 
 def _common(name: str, unit: TimeUnit, points: Sequence[Point], baseline: int) -> dict[str, Any]:

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from masscal.masscode.analysis import T_CRITICAL, SeriesResult
-from masscal.masscode.report import as_text
 from masscal.masscode.series import Run
+from masscal.masscode.view import evaluation_view
 from masscal.results.check import Check, CheckKind
 from masscal.results.protocol import Result
+from masscal.view import View
 
 _OF_SERIES = ("date", "method", "operator", "balance", "design_id", "check_standard_id")
 
@@ -53,5 +54,5 @@ class Evaluation(Result):
         ]
         return {name: run[name] for name in ("heading", "restraint_id")} | data | {"series": series}
 
-    def __repr__(self) -> str:
-        return as_text(self.run, self.series)
+    def _view(self) -> View:
+        return evaluation_view(self)

@@ -14,8 +14,8 @@ from masscal.arrays.graph import Distribution, GraphData
 from masscal.errors import InputError
 from masscal.model.quantity import Quantity, as_quantity, finite_number
 from masscal.model.tracing import trace
-from masscal.view.rounding import round_to_match, significant
-from masscal.view.table import text_table
+from masscal.view.blocks import Columns, Table
+from masscal.view.cells import degrees_of_freedom, matched, uncertainty, with_unit
 
 Backend = Literal["core", "reference"]
 
@@ -43,12 +43,13 @@ class FirstOrder:
         return np.sqrt(np.diag(self.covariance))
 
     def __repr__(self) -> str:
-        unit = f" [{self.unit}]" if self.unit else ""
-        rows = [
-            (name, round_to_match(value, u), significant(u), f"{dof:.3g}")
-            for name, value, u, dof in zip(self.names, self.estimate, self.u, self.dof, strict=True)
-        ]
-        return text_table(("output", f"estimate{unit}", f"u{unit}", "dof"), rows)
+        columns: Columns = {
+            "output": self.names,
+            with_unit("estimate", self.unit): list(map(matched, self.estimate, self.u)),
+            with_unit("u", self.unit): list(map(uncertainty, self.u)),
+            "dof": list(map(degrees_of_freedom, self.dof)),
+        }
+        return str(Table("", columns))
 
 
 class Model:

@@ -12,10 +12,12 @@ from masscal.errors import InputError
 from masscal.executors import Progress
 from masscal.model.model import FirstOrder
 from masscal.regression.consistency import Consistency, consistency, p_value
+from masscal.regression.curve_view import curve_view
 from masscal.regression.trials import refit_trials
 from masscal.results import Check, Result
 from masscal.results.codec import Codec, require_shape
 from masscal.sampling.result import MonteCarlo, warnings_with
+from masscal.view import View
 
 SIGNIFICANCE = 0.05
 _OF_POINTS = ("x", "u_x", "y", "u_y", "fitted_x", "fitted_y", "x_residuals", "y_residuals")
@@ -215,16 +217,8 @@ class Curve(Result):
         require_shape(self, (self.degree + 1,) * 2, "covariance")
         require_shape(self, (2, self.normalised_residuals.size), "_errors", "_u")
 
-    def __repr__(self) -> str:
-        from masscal.report.curve import coefficients_text
-
-        return coefficients_text(self)
-
-    def _repr_html_(self) -> str:
-        from masscal.report import curve_page
-        from masscal.view import page
-
-        return page.notebook_html(curve_page.summary(self))
+    def _view(self, **extras: Any) -> View:
+        return curve_view(self, **extras)
 
 
 def is_svd(solver: str) -> bool:

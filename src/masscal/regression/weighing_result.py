@@ -15,9 +15,11 @@ from masscal.job import Job
 from masscal.job.tables import Role, Row
 from masscal.model.model import FirstOrder
 from masscal.regression.trials import refit_trials
+from masscal.regression.weighing_view import aerostatic_view
 from masscal.results import Check, Result
 from masscal.results.codec import require_shape
 from masscal.sampling.result import MonteCarlo, with_run
+from masscal.view import View
 
 
 def _column(header: str, unit: str) -> Any:
@@ -199,13 +201,5 @@ class Aerostatic(Result):
     def _require_whole(self) -> None:
         require_shape(self, (2 * len(self.weights),) * 2, "covariance")
 
-    def __repr__(self) -> str:
-        from masscal.report.aerostatic import aerostatic_text
-
-        return aerostatic_text(self)
-
-    def _repr_html_(self) -> str:
-        from masscal.report import aerostatic_page
-        from masscal.view import page
-
-        return page.notebook_html(aerostatic_page.summary(self))
+    def _view(self) -> View:
+        return aerostatic_view(self)

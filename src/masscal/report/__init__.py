@@ -2,5 +2,5 @@
 
 import lazy_loader
 
-# The library's own modules import rounding from here, which must not load the writers.
+# The writers load on first use.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

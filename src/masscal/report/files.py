@@ -3,46 +3,45 @@
 import importlib
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from masscal import calibration
+from masscal.environment import software_versions
 from masscal.errors import InputError
 from masscal.io.atomic import PathLike, check_writable, write_file
 from masscal.io.read import is_table_name
+from masscal.report.page import page_bytes
+from masscal.report.tables import csv_bytes, workbook_bytes
+from masscal.view import Block, Level, Section, Table, Text, View
 
-# By the result's class, the module whose `page` makes its report. None is loaded until it is used.
-_PAGES = {
-    "Calibration": "calibration_page",
-    "MethodComparison": "methods_page",
-    "History": "history_page",
-    "Aerostatic": "aerostatic_page",
-    "Curve": "curve_page",
-    "Design": "design_page",
-    "LossTable": "design_page",
-}
+_RENDERERS = {".html": page_bytes, ".htm": page_bytes, ".xlsx": workbook_bytes, ".csv": csv_bytes}
 
 
-def render(result: Any, suffix: str, **extras: object) -> bytes:
-    """The file's content. `extras` are what a command adds to the result's page."""
-    kind, suffix = type(result).__name__, suffix.lower()
-    if suffix in (".html", ".htm") and kind in _PAGES:
-        page = importlib.import_module(f"masscal.report.{_PAGES[kind]}").page(result, **extras)
-        # A file's name need not be Unicode.
-        return bytes(page.html().encode(errors="backslashreplace"))
+def _provenance(view: View) -> Iterator[Block]:
+    versions = (view.software or software_versions()).items()
+    yield Text(f"Software: {', '.join(map(' '.join, versions))}.")
+    files = dict(view.sources)
+    yield Table("Files read", {"file": list(files), "SHA-256": list(files.values())})
+
+
+def render(result: Any, suffix: str, view: View | None = None) -> bytes:
+    """The file's content. `view` replaces the result's own view, where a command adds to it."""
+    suffix = suffix.lower()
+    if suffix in _RENDERERS and (view or hasattr(result, "_view")):
+        shown: View = view or result._view()
+        provenance = Section("Provenance", lambda: _provenance(shown), Level.PAGE)
+        return _RENDERERS[suffix](replace(shown, sections=(*shown.sections, provenance)))
     if suffix == ".json" and hasattr(result, "to_json"):
         return (json.dumps(result.to_json(), indent=1, allow_nan=False) + "\n").encode()
-    if kind == "Calibration" and suffix == ".xml":
-        from masscal.dcc.writing import certificate_xml
-
-        return certificate_xml(result)
-    if kind == "Calibration" and suffix in (".csv", ".xlsx"):
-        from masscal.report.sheets import result_csv, result_workbook
-
-        return result_csv(result).encode() if suffix == ".csv" else result_workbook(result)
+    if suffix == ".xml" and isinstance(result, calibration.Calibration):
+        # This module needs lxml, which is slow to load.
+        return bytes(importlib.import_module("masscal.dcc.writing").certificate_xml(result))
     raise InputError(
-        f"a {kind} cannot be written as '{suffix}'. A report is .html; a Calibration can also be "
-        ".json, .xlsx, .csv or .xml."
+        f"a {type(result).__name__} cannot be written as '{suffix}'. A result can be written as "
+        ".html, .xlsx, .csv or .json, and a Calibration also as .xml."
     )
 
 
@@ -60,19 +59,14 @@ def check_target(path: Path, inputs: Iterable[PathLike]) -> None:
             )
 
 
-def sources_of(result: Any) -> list[str]:
-    """The files that a result was made from."""
-    if hasattr(result, "results"):
-        result = next(iter(result.results.values()))
-    return [path for path, _ in getattr(getattr(result, "job", result), "sources", ())]
-
-
 def write(result: object, path: PathLike) -> None:
     """Write a result, whole or not at all and never over a file that it was made from.
 
-    The suffix chooses the kind: .html is the report and .json the whole result. A Calibration can
-    also be .xlsx or .csv, with its covariance, or .xml, a Digital Calibration Certificate.
+    The suffix chooses the kind of file: .html is the report, .json the whole result, .xlsx its
+    tables and .csv its main table. A Calibration can also be .xml, a Digital Calibration
+    Certificate.
     """
-    path, inputs = Path(path), sources_of(result)
+    view = result._view() if hasattr(result, "_view") else None
+    path, inputs = Path(path), list(dict(view.sources if view else ()))
     check_target(path, inputs)
-    write_file(path, render(result, path.suffix), inputs=inputs)
+    write_file(path, render(result, path.suffix, view), inputs=inputs)

@@ -10,6 +10,7 @@ import numpy as np
 from masscal.errors import InputError
 from masscal.results.check import Check
 from masscal.results.codec import Codec, FieldNames
+from masscal.view import View
 
 
 class Record:
@@ -86,6 +87,16 @@ class Result(Record):
         if document.get("passed", result.passed) != result.passed:
             raise InputError("the result's 'passed' does not follow from its checks")
         return result
+
+    def _view(self) -> View:
+        """What the terminal, a notebook, a page and a workbook show of this result."""
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return self._view().text()
+
+    def _repr_html_(self) -> str:
+        return self._view().notebook_html()
 
     def _to_keys(self, data: dict[str, Any]) -> dict[str, Any]:
         """Arrange the fields' data as the format has them, where the two differ."""

@@ -14,6 +14,8 @@ from masscal.sampling.checkpoint import State
 from masscal.sampling.intervals import Histogram, Intervals
 from masscal.sampling.regions import Regions
 from masscal.sampling.validation import Validation
+from masscal.sampling.view import monte_carlo_view
+from masscal.view import View
 
 Checked = TypeVar("Checked", bound=Result)
 
@@ -135,10 +137,8 @@ class MonteCarlo(Result):
         if self.validation:
             require_shape(self.validation, (size,), *_OF_VALIDATION)
 
-    def __repr__(self) -> str:
-        from masscal.report.monte_carlo import monte_carlo_text
-
-        return monte_carlo_text(self)
+    def _view(self) -> View:
+        return monte_carlo_view(self)
 
 
 def warnings_with(trials: MonteCarlo | None, warnings: tuple[str, ...]) -> tuple[str, ...]:

@@ -4,30 +4,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import groupby
 from typing import Any, Self
 
 from masscal._core import schemes as core
 from masscal.job import Combination, Comparison, Job, Reading, Weight
 from masscal.results import Check, Result
 from masscal.results.codec import Codec
-from masscal.schemes.arguments import Row, Rows
+from masscal.schemes import view
+from masscal.schemes.arguments import Rows
 from masscal.schemes.problem import Problem, decimal, names_of
-from masscal.view.rounding import significant
-from masscal.view.table import text_table
-
-
-def side(problem: Problem, row: Row, sign: int) -> tuple[str, ...]:
-    return tuple(name for name, entry in zip(names_of(problem), row, strict=True) if entry == sign)
-
-
-def comparison_table(problem: Problem, rows: Rows, *, counted: bool = True) -> str:
-    lines = [
-        [*(" + ".join(side(problem, row, sign)) for sign in (-1, 1)), str(len(list(repeats)))]
-        for row, repeats in groupby(rows)
-    ]
-    width = 3 if counted else 2
-    return text_table(["minus", "plus", "times"][:width], [line[:width] for line in lines], left=2)
+from masscal.view import View
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -74,7 +60,7 @@ class Scheme:
         restraints = (
             (Combination(known, (), "reference", blank, blank),) if problem.restraint else ()
         )
-        sides = [(side(problem, row, -1), side(problem, row, 1)) for row in self.rows]
+        sides = [(view.side(problem, row, -1), view.side(problem, row, 1)) for row in self.rows]
         if self.readings is None:
             comparisons = tuple(Comparison(plus, minus, blank, blank) for minus, plus in sides)
             return Job(weights, comparisons, combinations=restraints)
@@ -85,29 +71,18 @@ class Scheme:
         )
         return Job(weights, readings=readings, combinations=restraints)
 
-    def _loss_text(self) -> str:
-        exact = self.exact_loss
-        return f"{self.loss:.12g}" + (f" = {exact}" if 1 < exact.denominator < 10**9 else "")
-
-    def _uncertainty_column(self) -> list[str]:
-        model = self.problem.variance
-        in_mg = model is not None and bool(model.ranges)
-        return ["u [mg]" if in_mg else "u factor"] + [
-            ("known" if u == 0 else significant(u, 3) if in_mg else f"{u:.4f}")
-            for u in self.uncertainty_factors
-        ]
-
     def __repr__(self) -> str:
         return f"<Scheme: {len(self.rows)} weighings, {self.problem.loss} loss {self.loss:.12g}>"
 
+    def _gain(self, rival: "Scheme") -> float:
+        """The fraction of the rival's loss that this scheme saves."""
+        return float(1 - self.exact_loss / rival.exact_loss)
+
+    def _view(self) -> View:
+        return view.scheme_view(self)
+
     def __str__(self) -> str:
-        header, *cells = self._uncertainty_column()
-        weights = text_table(["weight", header], zip(names_of(self.problem), cells, strict=True))
-        length = f" of {self.readings} readings" if self.readings else ""
-        return (
-            f"{comparison_table(self.problem, self.rows)}\n\n{weights}\n\n"
-            f"{len(self.rows)} weighings{length}, {self.problem.loss} loss {self._loss_text()}"
-        )
+        return self._view().text()
 
 
 def problem_data(problem: Problem) -> dict[str, Any]:
@@ -158,7 +133,7 @@ class _Search(Result):
         return ()
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Design(_Search):
     """The best scheme that a search found. No scheme has a loss below `lower_bound`.
 
@@ -180,9 +155,6 @@ class Design(_Search):
         """The largest fraction of the loss that a better scheme could save."""
         return 1 - self.lower_bound / self.scheme.loss
 
-    def _gap_text(self) -> str:
-        return f"{math.ceil(self.gap * 1e4) / 100:.2f} %"
-
     @property
     def warnings(self) -> tuple[str, ...]:
         """If the scheme is not proved optimal: why, and how much better another could be."""
@@ -191,7 +163,7 @@ class Design(_Search):
         cause = "was interrupted" if self.interrupted else "reached its time limit"
         return (
             f"NOT proved optimal: the search {cause}. "
-            f"No scheme is better by more than {self._gap_text()}.",
+            f"No scheme is better by more than {view.gap(self)}.",
         )
 
     def _to_keys(self, data: dict[str, Any]) -> dict[str, Any]:
@@ -203,17 +175,11 @@ class Design(_Search):
     def _from_keys(cls, data: dict[str, Any]) -> dict[str, Any]:
         return data | {"scheme": _scheme_fields(data, data["problem"])}
 
-    def __str__(self) -> str:
-        return f"{self.scheme}\n{''.join(self.warnings) or 'Proved optimal.'}"
-
-    def _repr_html_(self) -> str:
-        from masscal.report import design_page
-        from masscal.view import page
-
-        return page.notebook_html(design_page.summary(self))
+    def _view(self, **extras: Any) -> View:
+        return view.design_view(self, **extras)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Ranking(_Search):
     """The best schemes by rising loss, of `total` schemes of which `valid` have full rank and meet
     every constraint."""
@@ -236,17 +202,11 @@ class Ranking(_Search):
     def _from_keys(cls, data: dict[str, Any]) -> dict[str, Any]:
         return data | {"schemes": [_scheme_fields(one, data["problem"]) for one in data["best"]]}
 
-    def __str__(self) -> str:
-        places: dict[Fraction, int] = {}
-        blocks = [
-            f"Place {places.setdefault(scheme.exact_loss, place)}: loss {scheme._loss_text()}\n"
-            + comparison_table(scheme.problem, scheme.rows)
-            for place, scheme in enumerate(self.schemes, 1)
-        ]
-        return "\n\n".join([f"{self.total} schemes, of which {self.valid} are valid.", *blocks])
+    def _view(self) -> View:
+        return view.ranking_view(self)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class LossTable(_Search):
     """Loss against the number of weighings: one design for each entry of `weighings`.
 
@@ -280,18 +240,5 @@ class LossTable(_Search):
         omitted = [[one["weighings"], one["reason"]] for one in data["omitted"]]
         return {"designs": data["table"], "omitted": omitted}
 
-    def __str__(self) -> str:
-        rows = [
-            (str(count), f"{loss:.8g}", "proved" if design.proved_optimal else design._gap_text())
-            for count, loss, design in zip(self.weighings, self.losses, self.designs, strict=True)
-        ]
-        table = text_table(["weighings", "loss", "gap"], rows, left=0)
-        first = min(self.weighings, default=0)
-        later = [f"{number}: {reason}" for number, reason in self.omitted if number >= first - 1]
-        return "\n".join([table, *(["", *later] if later else [])])
-
-    def _repr_html_(self) -> str:
-        from masscal.report import design_page
-        from masscal.view import page
-
-        return page.notebook_html(design_page.summary(self))
+    def _view(self) -> View:
+        return view.loss_view(self)

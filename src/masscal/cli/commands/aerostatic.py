@@ -58,10 +58,11 @@ def command(
     )
     refits = run_refits(result.monte_carlo, trials, seed, threads, job.settings.coverage)
     sources = [read_file(hydrostatic).source] if hydrostatic and report else []
-    with outputs.writing(result, trials=refits, sources=sources):
+    result = result.with_monte_carlo(refits) if refits else result
+    with outputs.writing(result, result._view().adding(sources=sources)):
         if as_json:
-            echo_json(result.to_json(refits))
+            echo_json(result.to_json())
         else:
-            click.echo(f"{result}\n\n{refits}" if refits else str(result))
+            click.echo(result)
     if strict and result.failed_checks:
         click.get_current_context().exit(1)

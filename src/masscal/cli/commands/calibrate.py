@@ -77,7 +77,6 @@ def command(
     """
     from masscal import calibration
     from masscal.calibration.estimates import parse_combination
-    from masscal.report.calibration_text import calibration_text
 
     job = load_job(job_path, references)
     outputs = Outputs([report, dcc, *output], [*dict(job.sources), monte_carlo.checkpoint])
@@ -94,6 +93,6 @@ def command(
         if as_json:
             echo_json(result.to_json())
         else:
-            click.echo(calibration_text(result, details=details))
+            click.echo(result._view().text(details))
     if strict and not result.passed:
         click.get_current_context().exit(1)

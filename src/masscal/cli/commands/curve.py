@@ -104,8 +104,6 @@ def command(
     from masscal.io.text import read_file
     from masscal.regression import compare_degrees, suggest_degree
     from masscal.regression.points import read_point_table
-    from masscal.report import curve as text
-    from masscal.report.calibration_text import bullets
 
     outputs = Outputs([report], [path])
     table = read_point_table(path)
@@ -113,16 +111,15 @@ def command(
         path, table, (shared_u_x, shared_u_y), degree=degree, rescale=rescale, solver=solver
     )
     units, document = (table.x_unit, table.y_unit), curve.to_json()
-    warnings, sections = [*curve.warnings, *table.warnings], []
+    warnings, uses = [*curve.warnings, *table.warnings], []
     for axes, use, given in (("xy", curve.y_at, xs), ("yx", curve.x_at, ys)):
         if given:
             found = use(*np.transpose(given))
             warnings += found.warnings
-            sections.append(text.use_table(axes, units, np.array(given), found))
+            uses.append((axes, np.array(given), found))
             names = ("values", "u", "covariance", "extrapolated")
             document[f"{axes[1]}_at"] = {name: getattr(found, name).tolist() for name in names}
-    if compare and (degrees := compare_degrees(curve)):
-        sections.append(text.degree_table(degrees))
+    if degrees := compare_degrees(curve) if compare else ():
         document["degrees"] = [asdict(one) for one in degrees]
         document["suggested_degree"] = suggest_degree(degrees)
     elif compare:
@@ -130,15 +127,14 @@ def command(
     refits = run_refits(curve.monte_carlo, trials, seed, threads)
 
     sources = [read_file(path).source] if report else []
-    with outputs.writing(
-        curve, units=units, uses=sections, warnings=warnings, trials=refits, sources=sources
-    ):
+    curve = curve.with_monte_carlo(refits) if refits else curve
+    view = curve._view(units=units, uses=uses, degrees=degrees)
+    view = view.adding(warnings=warnings, sources=sources)
+    with outputs.writing(curve, view):
         if as_json:
             document |= {"x_unit": units[0], "y_unit": units[1], "warnings": warnings}
             echo_json(document | {"monte_carlo": refits and refits.to_json()})
         else:
-            first = [curve, f"WARNINGS\n{bullets(warnings)}" if warnings else ""]
-            parts = [*first, *sections, text.residual_table(curve, *units), refits]
-            click.echo("\n\n".join(str(part) for part in parts if part))
-    if strict and curve.warnings:
+            click.echo(view.text())
+    if strict and not curve.passed:
         click.get_current_context().exit(1)

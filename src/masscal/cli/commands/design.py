@@ -17,11 +17,11 @@ from masscal.cli.outputs import Outputs, report_option
 from masscal.errors import ConvergenceError, InputError
 from masscal.executors import connect
 from masscal.io import load, save
-from masscal.report import schemes as report
 from masscal.schemes import CATALOGUE, Design, LoadRange, LossTable, Problem, Scheme, VarianceModel
 from masscal.schemes.catalogue import fitted
 from masscal.schemes.problem import Loss
-from masscal.schemes.results import comparison_table, problem_data, scheme_data
+from masscal.schemes.results import problem_data, scheme_data
+from masscal.schemes.view import catalogue_view, comparisons_view
 
 _COUNT = click.IntRange(min=1)
 # A report shows a scheme among those of up to so many more weighings, searched for so long.
@@ -147,7 +147,12 @@ def command(masses: tuple[str, ...], as_json: bool, **options: Any) -> None:
         document |= problem_data(problem)
         found = _MODES[mode](problem, options)
     table = _context(found.result, options) if options["report"] else None
-    with outputs.writing(found.result, table=table, rival=found.rival):
+    view = (
+        found.result._view(table=table, rival=found.rival)
+        if isinstance(found.result, Design)
+        else None
+    )
+    with outputs.writing(found.result, view):
         if as_json:
             echo_json(document | found.data)
         else:
@@ -234,9 +239,9 @@ def _design(problem: Problem, options: dict[str, Any]) -> _Output:
         )
     data, text = found.to_json(), str(found)
     if rival is not None:
-        gain = report.gain(found.scheme, rival)
+        gain = found.scheme._gain(rival)
         data["against"] = {"name": against, "gain": gain, **scheme_data(rival)}
-        text += "\n\n" + report.rival_text(found.scheme, rival, against)
+        text = found._view(rival=(against, rival)).text()
     if path is not None:
         try:
             save(found.scheme.empty_job(), path)
@@ -276,7 +281,7 @@ def _table(problem: Problem, options: dict[str, Any]) -> _Output:
 
 def _comparisons(problem: Problem, _: dict[str, Any]) -> _Output:
     rows = schemes.comparisons(problem)
-    text = f"{comparison_table(problem, rows, counted=False)}\n\n{len(rows)} balanced comparisons"
+    text = comparisons_view(problem, rows).text()
     return _Output({"comparisons": rows}, text)
 
 
@@ -295,7 +300,7 @@ def _catalogue(problem: Problem | None, options: dict[str, Any]) -> _Output:
         {"name": name, "source": sources[name]} | problem_data(scheme.problem) | scheme_data(scheme)
         for name, scheme in scores.items()
     ]
-    return _Output({"catalogue": entries}, report.catalogue_text(scores, sources))
+    return _Output({"catalogue": entries}, catalogue_view(scores).text())
 
 
 _MODES = {

@@ -24,7 +24,6 @@ def command(file: Path, job_path: Path | None, strict: bool, as_json: bool) -> N
       masscal masscode examples/masscode-simulated.txt --to-job converted
     """
     from masscal import io, masscode
-    from masscal.masscode import report
     from masscal.masscode.evaluation import Evaluation
 
     run = masscode.read(file)
@@ -35,6 +34,6 @@ def command(file: Path, job_path: Path | None, strict: bool, as_json: bool) -> N
     if as_json:
         echo_json(Evaluation(results, run).to_json())
     else:
-        click.echo(report.as_text(run, results))
+        click.echo(Evaluation(results, run))
     if strict and not Evaluation(results, run).passed:
         click.get_current_context().exit(1)

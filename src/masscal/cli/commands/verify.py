@@ -5,8 +5,6 @@ import click
 from masscal.cli.long_runs import progress_bar
 from masscal.cli.options import echo_json, json_option, threads_option
 
-_MOST_SHOWN = 20
-
 
 def _print_schema(context: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted:
@@ -46,10 +44,6 @@ def command(path: Path, threads: int | None, as_json: bool) -> None:
     if as_json:
         echo_json(found.to_json())
     else:
-        click.echo(found.checks[0].message)
-        for line in (*found.differences[:_MOST_SHOWN], *found.corrections):
-            click.echo(f"  {line}")
-        for name, state in found.files.items():
-            click.echo(f"Input {name}: {state}")
+        click.echo(found)
     if not found.agrees:
         click.get_current_context().exit(1)

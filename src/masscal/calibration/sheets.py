@@ -1,21 +1,22 @@
-"""A calibration as tables for other programs, with every digit."""
+"""The released layout of a calibration's workbook and CSV file, for other programs."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import fields
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from masscal.arrays import Floats
-from masscal.calibration import Calibration, Estimate, WeightResult
 from masscal.calibration.estimates import coefficients_of
-from masscal.io.sheets import RESULT_HEADER, Sheet, cell_of, csv_text, workbook_bytes
-from masscal.report.statements import method_statements
+from masscal.calibration.records import Estimate, WeightResult
+from masscal.calibration.statements import method_statements
+from masscal.io.sheets import RESULT_HEADER
+from masscal.view.sections import Sheet
+
+if TYPE_CHECKING:
+    from masscal.calibration.result import Calibration
 
 FORMAT = "masscal-result-table/1"
-
-
-def _sheet(rows: Iterable[Iterable[object]]) -> Sheet:
-    return [[cell_of("the result", cell) for cell in row] for row in rows]
 
 
 def _figures(one: Estimate | None) -> Sequence[object]:
@@ -24,7 +25,7 @@ def _figures(one: Estimate | None) -> Sequence[object]:
     return one.correction_mg, one.u_mg, one.dof, one.coverage_factor, one.expanded_u_mg
 
 
-def _results(result: Calibration) -> list[list[object]]:
+def _results(result: "Calibration") -> list[list[object]]:
     figures = [*RESULT_HEADER[3:], "dof", "k", "expanded u [mg]"]
     rows: list[list[object]] = [
         [
@@ -50,13 +51,13 @@ def _results(result: Calibration) -> list[list[object]]:
     return rows
 
 
-def _conventional_covariance(result: Calibration) -> Floats:
+def _conventional_covariance(result: "Calibration") -> Floats:
     """NaN, an empty cell, for a weight without a conventional mass."""
     known = np.array([weight.conventional is not None for weight in result.weights])
     return np.where(np.outer(known, known), result.conventional_covariance_mg2, np.nan)
 
 
-def result_csv(result: Calibration) -> str:
+def csv_sheet(result: "Calibration") -> Sheet:
     """One table: a row for each weight and combination, with its covariance with each weight."""
     sums = [coefficients_of(row, result.names)[1] for row in result.job.combinations]
     covariance = np.vstack([result.covariance_mg2, *(row @ result.covariance_mg2 for row in sums)])
@@ -66,23 +67,24 @@ def result_csv(result: Calibration) -> str:
     for kind in ("covariance", "conventional covariance"):
         header += [f"{kind} with {name} [mg2]" for name in result.names]
     filled = ([*row, *cells, FORMAT] for row, cells in zip(rows, matrices.tolist(), strict=True))
-    return csv_text(_sheet([[*header, "format"], *filled]))
+    return [[*header, "format"], *filled]
 
 
-def _matrix(corner: str, names: Sequence[str], matrix: Floats) -> list[Sequence[object]]:
-    return [(corner, *names), *((name, *row) for name, row in zip(names, matrix, strict=True))]
+def _matrix(corner: str, names: Sequence[str], matrix: Floats) -> Sheet:
+    rows = zip(names, matrix.tolist(), strict=True)
+    return [(corner, *names), *((name, *row) for name, row in rows)]
 
 
-def _records(records: Sequence[object]) -> list[Sequence[object]]:
+def _records(records: Sequence[object]) -> Sheet:
     keys = [field.name for field in fields(records[0])] if records else []  # type: ignore[arg-type]
     header = [key.replace("_mg", " [mg]").replace("_", " ") for key in keys]
     return [header, *([getattr(record, key) for key in keys] for record in records)]
 
 
-def result_workbook(result: Calibration) -> bytes:
+def workbook_sheets(result: "Calibration") -> dict[str, Sheet]:
     names, estimates = result.names, (*result.weights, *result.combinations)
     sources = list(dict.fromkeys(source for one in estimates for source in one.budget_mg2))
-    tables: dict[str, Sequence[Sequence[object]]] = {
+    tables: dict[str, Sheet] = {
         "results": _results(result),
         "warnings": [("warning",), *((text,) for text in result.warnings)],
         "covariance": _matrix("[mg2]", names, result.covariance_mg2),
@@ -108,4 +110,4 @@ def result_workbook(result: Calibration) -> bytes:
     about += [*result.software.items()]
     about += [(f"SHA-256 of {path}", digest) for path, digest in result.job.sources]
     tables["about"] = [("key", "value"), *about]
-    return workbook_bytes({name: _sheet(rows) for name, rows in tables.items() if len(rows) > 1})
+    return {name: rows for name, rows in tables.items() if len(rows) > 1}

@@ -1,4 +1,4 @@
-"""A job's inputs as blocks of a page."""
+"""A job's inputs as blocks of a view. The tables follow the job's declaration."""
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -7,9 +7,9 @@ from operator import attrgetter
 from masscal.io.columns import columns_of, job_tables
 from masscal.io.settings import declared_settings
 from masscal.job import Contact, Job
-from masscal.report import statements
-from masscal.report.calibration_text import nominal_text
-from masscal.view.page import MOST_ROWS, Block, Facts, Table, Text, table_of
+from masscal.job.climate import CLIMATE, climate_ranges
+from masscal.view import Block, Columns, Facts, Table, Text
+from masscal.view.cells import Cell, Number, nominal
 
 _NUMBERS_ACROSS = 7
 
@@ -48,30 +48,27 @@ def _text(value: object) -> str:
     return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
 
 
+def _cell(value: object) -> Cell:
+    return Number(value, _text) if isinstance(value, int | float) else _text(value)
+
+
 def _input_tables(name: str, rows: Sequence[object]) -> Iterator[Table]:
-    """One that is too wide for a page goes on in another, under the same labels."""
-    shown = rows[:MOST_ROWS]
-    labels: dict[str, list[str]] = {}
-    others: dict[str, list[str]] = {}
+    """The columns that any row fills in. The text comes first, and labels each part of a table."""
+    labels: dict[str, list[Cell]] = {}
+    marks: dict[str, list[Cell]] = {}
+    others: dict[str, list[Cell]] = {}
     for column in columns_of(job_tables()[name]):
-        values = [getattr(row, column.field) for row in shown]
+        values = [getattr(row, column.field) for row in rows]
         if column.field == "nominal_mg":
-            others["nominal"] = list(map(nominal_text, values))
+            others["nominal"] = list(map(nominal, values))
         elif any(value != column.default for value in values):
-            is_label = column.kind in (str, tuple) and (column.required or name != "weights")
-            title = column.title.replace("m3", "m³")
-            (labels if is_label else others)[title] = list(map(_text, values))
-    caption = name.capitalize()
-    if len(shown) < len(rows):
-        caption += f": the first {len(shown)} of {len(rows)}"
-    if name == "weights":
-        words = ("serial number", "manufacturer", "material", "certificate")
-        if marks := {title: others.pop(title) for title in words if title in others}:
-            yield table_of("Identification", labels | marks, left=len(labels | marks))
-    titles = list(others)
-    for start in range(0, len(titles) or 1, _NUMBERS_ACROSS):
-        some = {title: others[title] for title in titles[start : start + _NUMBERS_ACROSS]}
-        yield table_of(caption + ", continued" * bool(start), labels | some, left=len(labels))
+            texts = marks if name == "weights" and not column.required else labels
+            group = texts if column.kind in (str, tuple) else others
+            group[column.title.replace("m3", "m³")] = list(map(_cell, values))
+    if marks:
+        yield Table("Identification", labels | marks, keep="first")
+    table = Table(name.capitalize(), labels | others, keep="first")
+    yield from table.split(len(labels), _NUMBERS_ACROSS)
 
 
 def inputs(job: Job) -> Iterator[Block]:
@@ -80,26 +77,22 @@ def inputs(job: Job) -> Iterator[Block]:
             yield from _input_tables(name, getattr(job, name))
     if job.readings:
         yield Text(f"The {len(job.readings)} readings are in the job's files and the JSON result.")
-    ranges = [
-        (f"{statements.CLIMATE[field][0]} [{statements.CLIMATE[field][1]}]", *map(_text, ends))
-        for field, ends in statements.climate_ranges(job).items()
-    ]
-    yield Table("The air during the weighings", ("quantity", "least", "greatest"), ranges)
+    ranges = climate_ranges(job)
+    columns: Columns = {
+        "quantity": ["{} [{}]".format(*CLIMATE[field]) for field in ranges],
+        "least": [_cell(least) for least, _ in ranges.values()],
+        "greatest": [_cell(greatest) for _, greatest in ranges.values()],
+    }
+    yield Table("The air during the weighings", columns)
 
 
 def settings_text(job: Job) -> Text:
     """Every setting that could have moved a number, whether it was stated or is the default."""
-    unused = (
-        "title",
-        "certificate.",
-        "laboratory.",
-        "customer.",
-        *["readings."] * (not job.readings),
-    )
+    unused = ["title", "certificate", "laboratory", "customer", *["readings"] * (not job.readings)]
     values = {key: attrgetter(key)(job.settings) for key in declared_settings()}
     used = [
         f"{key}\u00a0=\u00a0{_text(value)}"
         for key, value in values.items()
-        if value is not None and not key.startswith(unused)
+        if value is not None and key.partition(".")[0] not in unused
     ]
     return Text(f"Settings: {', '.join(used)}.")

@@ -1,0 +1,94 @@
+"""What every document of a calibration says of it in words, so that they all say the same."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from masscal.job import Job
+from masscal.job.climate import climate_ranges, is_in_air
+from masscal.view.rounding import significant
+
+if TYPE_CHECKING:
+    from masscal.calibration.result import Calibration
+
+METHOD_TITLES = {
+    "gauss-markov": "Gauss-Markov",
+    "wls": "weighted least squares with Lagrange restraints",
+    "ols": "ordinary least squares",
+    "orthogonal": "the orthogonal method",
+}
+DECISION_RULE = (
+    "A weight conforms if U ≤ MPE/3 and |conventional correction| + U ≤ MPE (OIML R 111-1, "
+    "clause 5). The limits on density, magnetism and surface were not assessed."
+)
+CONVENTIONAL_MASS = (
+    "The conventional mass is the mass of a body of 8000 kg/m³ that balances the weight in air of "
+    "1.2 kg/m³ at 20 °C."
+)
+
+
+def states_mass(result: "Calibration") -> bool:
+    """False where conventional masses were compared without air, which gives no true mass."""
+    job = result.job
+    stated = (w.conventional_correction_mg for w in job.weights if w.role == "reference")
+    restrained = any(row.role == "reference" for row in job.combinations)
+    return is_in_air(job) or restrained or None in stated
+
+
+def failed_checks(result: "Calibration") -> list[str]:
+    return [check.message for check in result.checks if not check.passed]
+
+
+def other_warnings(result: "Calibration") -> list[str]:
+    failed = set(failed_checks(result))
+    return [warning for warning in result.warnings if warning not in failed]
+
+
+def uncertainty_statement(job: Job) -> str:
+    return (
+        "The expanded uncertainty U is the standard uncertainty u times the coverage factor k, for "
+        f"a coverage probability of {100 * job.settings.coverage:.10g} % at the effective degrees "
+        "of freedom (JCGM 100, annex G). The results are correlated, so the uncertainty of a "
+        "sum of weights needs their covariances."
+    )
+
+
+def buoyancy_statement(result: "Calibration") -> str:
+    job = result.job
+    if not is_in_air(job):
+        text = "No buoyancy correction was applied, because no air density was given."
+        if not states_mass(result):
+            return f"{text} The results are conventional masses, like those of the references."
+        if any(weight.conventional for weight in result.weights):
+            return f"{text} Mass and conventional mass are taken as equal, as for 8000 kg/m³."
+        return text
+    if "pressure_pa" in climate_ranges(job):
+        formula = job.settings.air.formula.upper()
+        return f"Air buoyancy was corrected, with the air density from the {formula} formula."
+    return "Air buoyancy was corrected, with the air densities that the job states."
+
+
+def method_statements(result: "Calibration") -> Iterator[str]:
+    """What the fit assumed or estimated."""
+    fit = result.fit
+    yield (
+        f"The corrections were fitted to the comparisons by {METHOD_TITLES[result.method]}. Their "
+        "covariance includes every stated source of uncertainty, also the errors that several "
+        "comparisons share."
+    )
+    yield buoyancy_statement(result)
+    if not fit.condition_holds:
+        treatment = "adjusts them" if result.method == "gauss-markov" else "holds them fixed"
+        yield f"The comparisons also check the references against each other. The fit {treatment}."
+    else:
+        yield "The references' uncertainty affects the uncertainties, not the corrections."
+        if not fit.reduces_to_weighted_fit:
+            yield "Errors that several comparisons share also affect the residuals."
+    if fit.variance_factor is not None:
+        yield f"The estimated variance factor is {significant(fit.variance_factor, 3)}."
+    if fit.adjustment_mg is not None:
+        yield f"The adjustment term is {significant(fit.adjustment_mg, 3)} mg."
+    if (mode := result.job.settings.model.between_sequence) != "stated":
+        for balance in result.balances[: 1 if mode == "estimated" else None]:
+            which = "" if mode == "estimated" else f" of '{balance.name}'"
+            deviation = significant(balance.between_sequence_mg)
+            yield f"The estimated between-sequence deviation{which} is {deviation} mg."

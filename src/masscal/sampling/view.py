@@ -1,0 +1,91 @@
+"""The view of a Monte Carlo run, on its own or as a section of another result's view."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from masscal.sampling.validation import Validation
+from masscal.view import Block, Columns, Findings, Section, Table, Text, View
+from masscal.view.blocks import panels
+from masscal.view.cells import Pair, counted, matched, uncertainty, with_unit
+
+if TYPE_CHECKING:
+    from masscal.sampling.result import MonteCarlo
+
+_VERDICTS = {
+    "validated": "The first-order (GUM) result is validated to {digits}.",
+    "rejected": "The first-order (GUM) result is REJECTED at {digits} for {names}. Use the Monte "
+    "Carlo figures.",
+    "undecided": "More trials are needed to validate the first-order (GUM) result to {digits} for "
+    "{names}.",
+}
+
+
+def run_text(run: "MonteCarlo") -> str:
+    return f"Monte Carlo: {run.trials} trials, seed {run.seed}, kernel {run.kernel}"
+
+
+def _table(run: "MonteCarlo", caption: str, heading: str) -> Table:
+    digits, gum = max(2, run.digits or 2), run.validation
+    # Heavy tails inflate u, and would round the ends of a narrow interval away.
+    scales = run.u.clip(max=run.symmetric.high - run.symmetric.low) if run.symmetric else run.u
+    figures: Columns = {
+        "mean": [matched(*pair, digits) for pair in zip(run.mean, run.u, strict=True)],
+        "u": [uncertainty(u, digits) for u in run.u],
+        "GUM u": [uncertainty(u, digits) for u in gum.u] if gum else [],
+    }
+    for name, ends in (("symmetric", run.symmetric), ("shortest", run.shortest)):
+        if ends and run.coverage:
+            figures[f"{name} {100 * run.coverage:g} %"] = [
+                Pair((matched(a, u, digits), matched(b, u, digits)), "[{}, {}]", ("low", "high"))
+                for a, b, u in zip(ends.low, ends.high, scales, strict=True)
+            ]
+    verdicts = gum.verdicts if gum else ()
+    columns = {with_unit(header, run.unit): cells for header, cells in figures.items()}
+    rejected = [at for at, verdict in enumerate(verdicts) if verdict == "rejected"]
+    return Table(caption, {heading: run.names, **columns, "GUM result": verdicts}, rejected)
+
+
+def _verdict(run: "MonteCarlo", gum: Validation) -> Iterator[str]:
+    pairs = zip(run.names, gum.verdicts, strict=True)
+    names = ", ".join(name for name, verdict in pairs if verdict == gum.verdict)
+    yield _VERDICTS[gum.verdict].format(digits=counted(gum.digits, "digit"), names=names)
+    if len(run.names) > 1:
+        yield (
+            f"Its covariance is {gum.covariance_verdict}, and the correlations differ by at most "
+            f"{gum.correlation_difference:.4f}."
+        )
+
+
+def _blocks(run: "MonteCarlo", caption: str, heading: str, owner: object) -> Iterator[Block]:
+    yield _table(run, caption, heading)
+    if run.stable:
+        yield Text(f"The figures are stable to {run.digits} significant digits of u.")
+    if regions := run.regions:
+        yield Text(
+            f"For all outputs together, the coverage factor is {regions.ellipsoid_factor:.2f} for "
+            f"the ellipsoid (dimension {regions.dimension}) and {regions.rectangle_factor:.2f} for "
+            "the rectangle."
+        )
+    if run.validation:
+        yield Text(" ".join(_verdict(run, run.validation)))
+    if run.histograms:
+        caption = (
+            "The trials (shaded) against the GUM distribution (curve). The solid lines mark the "
+            "symmetric Monte Carlo interval, and the dashed lines the GUM interval."
+        )
+        names = [name for name, u in zip(run.names, run.u, strict=True) if u]
+        yield from panels(caption, "histograms", owner or run, names)
+
+
+def monte_carlo_section(
+    run: "MonteCarlo | None", heading: str = "output", owner: object = None
+) -> Section:
+    """`heading` stands over the names. `owner` is a Calibration, for its degrees of freedom."""
+    return Section(
+        "Monte Carlo", lambda: _blocks(run, run_text(run), heading, owner) if run else ()
+    )
+
+
+def monte_carlo_view(run: "MonteCarlo") -> View:
+    section = Section("", lambda: _blocks(run, "", "output", run))
+    return View(run_text(run), "", [section], Findings(run.failed_checks, run.warnings))
