@@ -7,10 +7,12 @@ for any text. Other commands there are for the reader alone.
 
 import doctest
 import importlib
+import inspect
 import pkgutil
 import re
 import shlex
 import shutil
+import tomllib
 from pathlib import Path
 
 import click
@@ -20,7 +22,7 @@ import masscal
 from masscal.cli import cli
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 MODULES = [
     module.name
     for module in pkgutil.walk_packages([str(Path(masscal.__file__).parent)], "masscal.")
@@ -106,3 +108,23 @@ def test_links_lead_somewhere(page):
 @pytest.mark.parametrize("name", cli.list_commands(click.Context(cli)))
 def test_every_command_has_help_with_an_example(run, name):
     assert re.search(rf"Examples?:\n(.*\n)*? +masscal {name}\b", run(name, "--help").stdout)
+
+
+def test_every_public_name_has_a_docstring():
+    listed = re.findall(r"^\| `(masscal\.\w+)`", (ROOT / "docs/api.md").read_text("utf-8"), re.M)
+    assert listed
+    bare = []
+    for module in map(importlib.import_module, ["masscal", *listed]):
+        for name in module.__all__:
+            value = getattr(module, name)
+            # A dataclass or a named tuple without a docstring gets its signature as one.
+            made_up = (value.__doc__ or f"{name}(").startswith(f"{name}(")
+            if made_up and (inspect.isroutine(value) or inspect.isclass(value)):
+                bare.append(f"{module.__name__}.{name}")
+    assert bare == []
+
+
+def test_the_citation_and_the_changelog_are_of_this_release():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
+    assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+    assert re.search(r"^## (.*)", (ROOT / "CHANGELOG.md").read_text("utf-8"), re.M)[1] == version

@@ -81,7 +81,7 @@ WeightSet::WeightSet(const std::vector<double>& nominal_g) {
     for (; exponent > exponent_; --exponent) {
       digits *= 10;
       if (digits > 100'000'000'000'000'000) {
-        reject("the nominal masses span more than 17 decimal digits; give them with fewer");
+        reject("the nominal masses span more than 17 decimal digits; give them with fewer digits");
       }
     }
     units_.push_back(digits);
@@ -142,7 +142,8 @@ Rows WeightSet::balanced(int max_on_pan) const {
       }
       if (rows.size() == most_comparisons) {
         reject("these weights have more than " + std::to_string(most_comparisons) +
-               " balanced comparisons; limit the weights on the pan, or design a decade at a time");
+               " balanced comparisons; limit the number of weights on the pan, or design one "
+               "decade at a time");
       }
       Row& row = rows.emplace_back(units_.size());
       for (std::size_t weight = 0; weight < row.size(); ++weight) {

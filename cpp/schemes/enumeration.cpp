@@ -44,7 +44,9 @@ class Shortlist {
                     schemes.end());
     }
     if (schemes.size() > std::size_t{10} * most_ranked) {
-      reject("more than a million schemes tie; stream them, or add a constraint");
+      reject(
+          "more than a million schemes tie with the same loss; add a constraint, or list them with "
+          "masscal.schemes.stream");
     }
     full_ = 2 * std::max(count_, schemes.size());
   }
@@ -82,10 +84,12 @@ struct Enumeration::State {
     margin = std::max(1e-7, 1e-11 * spread * weighting.weighings);
     if (margin > 0.1) {
       reject("the variances differ by a factor of " + to_text(spread) +
-             ", too much for an enumeration; branch and bound has no such limit");
+             ", which is too much for an enumeration; search for the best scheme instead (without "
+             "--best)");
     }
     if (!std::isnormal(scale)) {
-      reject("the loss is beyond the range of a double; scale the variance model");
+      reject(
+          "the loss is too large or too small to calculate; check the units of the variance model");
     }
   }
 
@@ -173,7 +177,8 @@ Ranking Enumeration::rank(int count, std::uint64_t first, std::uint64_t last, in
     const double error = scheme.loss * state.scale / to_double(exact[index].first.loss) - 1;
     if (!(std::abs(error) <= state.margin / 16)) {
       throw Error(ErrorKind::no_convergence,
-                  "the updates lost too many digits to rank these schemes; use branch and bound");
+                  "rounding errors are too large to rank these schemes; search for the best scheme "
+                  "by branch and bound instead (without --best)");
     }
   };
   parallel_for(exact.size(), threads, recompute, [&](std::uint64_t, std::uint64_t) {

@@ -91,7 +91,8 @@ Scheme make_scheme(const Space& space, const Weighting& weighting, const Counts&
   scheme.readings = weighting.readings;
   scheme.loss = to_double(exact.loss);
   if (!std::isnormal(scheme.loss)) {
-    reject("the loss is beyond the range of a double; scale the variance model");
+    reject(
+        "the loss is too large or too small to calculate; check the units of the variance model");
   }
   scheme.exact_loss =
       exact.loss.numerator.hexadecimal() + "/" + exact.loss.denominator.hexadecimal();

@@ -69,7 +69,8 @@ SchemeTree::SchemeTree(const Space& space, const Weighting& weighting, double li
            std::to_string(space.allowed_rows().size()) + " comparisons make " +
            size_text(ways[free]) + " schemes, and enumeration is limited to " + size_text(limit) +
            " schemes and " + std::to_string(most_steps) +
-           " comparisons; branch and bound finds the best without listing them");
+           " comparisons; branch and bound (without --best) finds the best scheme without listing "
+           "them all");
   }
 }
 

@@ -41,7 +41,9 @@ Space::Space(const Problem& request) : problem(request), weights(request.nominal
     reject("the limits on the weights on the pan and on repeats cannot be negative");
   }
   if (constraints.orthogonal && problem.restraint && problem.references.size() > 1) {
-    reject("an orthogonal scheme needs references that are each known, not a restraint");
+    reject(
+        "an orthogonal scheme needs the mass of each reference, so it cannot be used with a "
+        "restraint on their sum");
   }
   for (const Row& row : weights.balanced(constraints.max_on_pan)) {
     if (balance_for(problem.variance, weights.load_g(row))) {
@@ -59,7 +61,7 @@ Space::Space(const Problem& request, const Rows& rows)
     weights.check(row, name);
     if (!balance_for(problem.variance, weights.load_g(row))) {
       reject(name + " has a load of " + to_text(weights.load_g(row)) +
-             " g, which no balance takes");
+             " g, which is above the capacity of every balance");
     }
     add_candidate(row);
     candidates.back().least = candidates.back().most = 1;
@@ -221,15 +223,15 @@ std::string Space::obstacle(int weighings) const {
            to_string(weighings) + ", to determine " + to_string(parameters()) +
            (parameters() == 1 ? " unknown" : " unknowns") +
            (required > 0 ? " with the required comparisons" : "") +
-           (robust ? " after the loss of any one" : "");
+           (robust ? " after the loss of any one weighing" : "");
   }
   if (weighings > room) {
     return "too many weighings: the limit on repeats allows " + to_string(room) + ", not " +
            to_string(weighings);
   }
   if (robust && !has_rank(counts(&Candidate::most), true)) {
-    return "no scheme survives the loss of any one weighing: a comparison that no other can "
-           "replace may not be repeated";
+    return "no scheme survives the loss of any one weighing: one comparison cannot be replaced by "
+           "any other, and the constraints do not allow it to be repeated";
   }
   return {};
 }

@@ -134,7 +134,9 @@ void Walker::eliminate(const Level& from, Level& to, int direction) const {
     // or less stays below that.
     if (parameters_ > 12 && std::any_of(minors + to.step + 1, minors + end,
                                         [](double minor) { return std::abs(minor) > 0x1p26; })) {
-      reject("this set is too large for an enumeration to decide rank exactly");
+      reject(
+          "this set is too large for an enumeration; search for the best scheme instead (without "
+          "--best)");
     }
   }
 }

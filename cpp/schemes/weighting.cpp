@@ -44,8 +44,9 @@ void check_variance_model(const Problem& problem) {
     }
     for (std::size_t other = 0; other < i; ++other) {
       if (model.balances[other].capacity_g == balance.capacity_g) {
-        reject("the capacity" + name + " is that of balance " + std::to_string(other + 1) +
-               ", so a load cannot choose between them");
+        reject("the capacity" + name + " equals that of balance " + std::to_string(other + 1) +
+               "; give each balance a different capacity, so that it is clear which one weighs a "
+               "load");
       }
     }
   }

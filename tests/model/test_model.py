@@ -107,7 +107,7 @@ def test_bad_input_is_named(build, message):
 
 @pytest.mark.parametrize("use", [bool, math.sqrt, lambda x: x > 0, lambda x: x == 0])
 def test_a_quantity_cannot_decide_a_branch(use):
-    with pytest.raises(TypeError, match="another value in every trial"):
+    with pytest.raises(TypeError, match="different value in every trial"):
         use(m.normal("x", 1, 1))
 
 

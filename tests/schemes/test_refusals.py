@@ -58,7 +58,7 @@ SWAP = [0, 0, 0, 0, 1, -1]
         ({"names": "aabcde"}, "6 different names"),
         ({"variance": VarianceModel([LoadRange(0)])}, "must be positive"),
         ({"variance": VarianceModel([LoadRange(-1)])}, "repeatability of balance 1"),
-        ({"variance": VarianceModel([LoadRange(1), LoadRange(2)])}, "cannot choose"),
+        ({"variance": VarianceModel([LoadRange(1), LoadRange(2)])}, "different capacity"),
         ({"variance": VarianceModel([LoadRange(1, capacity_g=1)])}, "the balances allow"),
     ],
 )

@@ -62,11 +62,13 @@ def _from_result(path: Path, nominals: dict[str, float], warnings: list[str]) ->
     result, origin = load_result(path), str(path)
     day, roles = result.job.settings.date, (*result.job.weights, *result.job.combinations)
     if not result.passed:
-        warnings.append(f"{path}: this result failed a check, and is in the history all the same.")
+        warnings.append(f"{path}: this result failed a check, but it is included in the history.")
     for row, one in zip(roles, (*result.weights, *result.combinations), strict=True):
         if cast(Any, row).role == "check":
             if nominals.setdefault(one.name, one.nominal_mg) != one.nominal_mg:
-                raise InputError(f"{path}: '{one.name}' has another nominal mass in earlier files.")
+                raise InputError(
+                    f"{path}: '{one.name}' has a different nominal mass in earlier files."
+                )
             yield _Entry("check", one.name, day, one.correction_mg, origin)
     for balance in result.balances:
         name = balance.name or "balance"
@@ -88,13 +90,13 @@ def _headerless(path: Path, columns: Sequence[str]) -> Table[_Run]:
     lines = [line.split() for line in decode(file, warnings).split("\n")]
 
     def is_data(cells: list[str]) -> bool:
-        """So that a damaged first row is refused, and not taken for a title."""
+        """A damaged first row counts as data, so that it is refused and not read as a title."""
         numbers = sum(bool(re.fullmatch(r"[-+−]?[.,]?\d[\d.,eE+/-]*", cell)) for cell in cells)
         return numbers > 0 and 2 * numbers >= len(cells) and 2 * len(cells) > len(columns)
 
     start = next((at for at, cells in enumerate(lines) if is_data(cells)), None)
     if start is None:
-        raise InputError(f"{path}: no line holds such numbers between blanks.")
+        raise InputError(f"{path}: no line holds numbers that are separated by blanks.")
     rows = [(at, cells) for at, cells in enumerate(lines[start:], start + 1) if cells]
     for number, cells in rows:
         if len(cells) != len(columns):
@@ -135,7 +137,7 @@ def _in_order(entries: list[_Entry], warnings: list[str]) -> tuple[TimeUnit, lis
         return "date" if kinds.pop() else "year", sorted(points, key=lambda point: point.time)
     if points:
         warnings.append(
-            f"Not every run of '{entries[0].name}' has a date, so they count in the order given."
+            f"Not every run of '{entries[0].name}' has a date, so the runs keep the order given."
         )
     return "run", [Point(at, e.value_mg, e.origin, e.dof) for at, e in enumerate(entries, 1)]
 
@@ -147,7 +149,7 @@ def _history(entries: list[_Entry], baseline: int | None, warnings: list[str]) -
     checks, balances, short = [], [], []
     for (kind, name), runs in series.items():
         if len(runs) < 2:
-            warnings.append(f"'{name}' has one run only, and no chart.")
+            warnings.append(f"'{name}' has only one run, so it gets no chart.")
             continue
         unit, points = _in_order(runs, warnings)
         used = min(baseline or len(points), len(points))
@@ -160,8 +162,8 @@ def _history(entries: list[_Entry], baseline: int | None, warnings: list[str]) -
         raise InputError("a history needs two or more runs of a check standard or of a balance.")
     if short:
         warnings.append(
-            f"The limits of {', '.join(short)} rest on fewer than {_FEWEST_RUNS} runs. They are "
-            "rough, and none of those runs can lie beyond 3 s."
+            f"The limits of {', '.join(short)} are based on fewer than {_FEWEST_RUNS} runs. They are "
+            "rough. With so few runs, none can be over 3 standard deviations from the mean."
         )
     charts: list[CheckChart | BalanceChart] = [*checks, *balances]
     return History(
@@ -183,8 +185,8 @@ def load(
     """Chart the check standards and balances of result files (.json) or of tables of runs.
 
     The first `baseline` runs of each chart, by default all, give its accepted figures and limits.
-    `columns` has the headers for a file that is only numbers between blanks. `dof` serves for the
-    rows of a table that have none.
+    `columns` gives the headers of a file that holds only numbers separated by blanks. `dof` is used
+    for the rows of a table that state no degrees of freedom.
     """
     if baseline is not None and (not isinstance(baseline, int) or baseline < 2):
         raise InputError(f"the baseline must be two or more runs, not {baseline!r}.")
@@ -205,7 +207,9 @@ def load(
         except InputError as error:
             if "no header row" not in str(error):
                 raise
-            raise InputError(f"{error} For numbers between blanks, give --columns.") from None
+            raise InputError(
+                f"{error} If the file has only numbers and no headers, give --columns."
+            ) from None
         warnings += table.warnings
         entries += _from_table(table, dof)
     sources = tuple((name, digest) for digest, name in files.items())

@@ -27,7 +27,7 @@ def least_squares_batch(
     *,
     threads: int | None = None,
 ) -> BatchFit:
-    """Solve k problems, each to the bits that `least_squares` gives.
+    """Solve k problems at once. Each result is exactly what `least_squares` gives.
 
     Every argument has a first axis of length k, or of length 1 if all the problems share it.
 

@@ -14,14 +14,14 @@ from masscal.errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class LeaveOneOut:
-    """Each observation against a fit of all the others. NaN marks one that no other checks."""
+    """Each observation compared with a fit of all the others. It is NaN if no other checks it."""
 
     residuals: Floats
-    """The observation less what the others predict for it."""
+    """The observation minus what the others predict for it."""
     u: Floats
     """The standard uncertainty of that difference, from the covariance as it was stated."""
     normalised: Floats
-    """Their ratio. Its square is what chi-squared falls by when the observation is dropped."""
+    """The residual divided by `u`. Dropping the observation lowers chi-squared by its square."""
 
 
 class LinearFit:
@@ -106,11 +106,11 @@ class LinearFit:
         return LinearFit(self._fit.add(as_floats(row, "row"), *given, effects))
 
     def drop(self, index: int) -> "LinearFit":
-        """The fit without an observation. RankError says that the others cannot do without it."""
+        """The fit without an observation. Raises RankError if the others are not enough."""
         return LinearFit(self._fit.drop(_position(index)))
 
     def with_variance(self, index: int, variance: float) -> "LinearFit":
-        """The fit with another variance of one observation; its covariances with others stay."""
+        """The fit with a new variance for one observation. Its covariances stay the same."""
         return LinearFit(self._fit.with_variance(_position(index), _number(variance, "variance")))
 
     def _detail(self, name: str) -> Floats:
@@ -140,7 +140,7 @@ def _position(index: int) -> int:
             return position
     except TypeError:
         pass
-    raise InputError(f"there is no observation {index!r}; they are whole numbers from 0")
+    raise InputError(f"there is no observation {index!r}; observations are numbered from 0")
 
 
 def least_squares(

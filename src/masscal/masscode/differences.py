@@ -9,7 +9,7 @@ from masscal.masscode.series import Series
 
 
 def air_density_kg_m3(series: Series) -> float:
-    """Which is also its value in mg/cm³, the program's unit."""
+    """The air density of a series. The value is the same in mg/cm³, the Mass Code's unit."""
     return float(
         air_density(
             series.temperature_c, series.pressure_pa, humidity_percent=series.humidity_percent
@@ -34,8 +34,8 @@ def differences_mg(series: Series) -> list[float]:
         for row, deflection in enumerate(deflections, len(differences) + 1):
             if abs(deflection) < 1e-12 or deflection * deflections[0] < 0:
                 raise InputError(
-                    f"{series.place}: in the readings of row {row} the sensitivity weight deflects "
-                    "the balance not at all, or the other way than in the first row of that load."
+                    f"{series.place}: in the readings of row {row} the sensitivity weight does not "
+                    "deflect the balance in the same direction as in the first row of that load."
                 )
         mg_per_division = sensitivity_weight_mg / statistics.fmean(deflections)
         differences += [(a - b - c + d) / 2 * mg_per_division for a, b, c, d in quadruples]

@@ -46,7 +46,7 @@ def read(path: str | os.PathLike[str]) -> Run:
         chain.append(_series(lines, len(chain) + 1))
     if lines.peek(1):
         lines.text("STOP")
-        warnings.append(f"{path}, line {lines.number}: what follows STOP is not read.")
+        warnings.append(f"{path}, line {lines.number}: the text after STOP is not read.")
     for position, series in enumerate(chain):
         _check(series, chain[position - 1] if position else None, warnings)
     return Run(

@@ -65,7 +65,7 @@ def normal(name: str, value: float, u: float) -> Quantity:
 def rectangular(
     name: str, value: float, *, u: float | None = None, half_width: float | None = None
 ) -> Quantity:
-    """An input of which only limits are known (6.4.2). Give `u` or `half_width`."""
+    """An input for which only the limits are known (6.4.2). Give `u` or `half_width`."""
     return _bounded(name, value, u, half_width, 1 / 3, Distribution.RECTANGULAR)
 
 
@@ -84,7 +84,7 @@ def trapezoidal(
     u: float | None = None,
     half_width: float | None = None,
 ) -> Quantity:
-    """The sum of two rectangular inputs (6.4.4). `shape` is the top's width over the base's."""
+    """The sum of two rectangular inputs (6.4.4). `shape` is top width / base width."""
     shape = _size(name, "shape", shape, 1)
     ratio = (1 + shape * shape) / 6
     return _bounded(name, value, u, half_width, ratio, Distribution.TRAPEZOIDAL, shape)
@@ -112,7 +112,7 @@ def arcsine(
 
 
 def exponential(name: str, value: float) -> Quantity:
-    """An input of which only an estimate is known, and that it is not negative (6.4.10)."""
+    """An input that cannot be negative, and for which only an estimate is known (6.4.10)."""
     size = _size(name, "the value", value)
     return Quantity(Operation.INPUT, leaf=_describe(name, size, size, Distribution.EXPONENTIAL))
 

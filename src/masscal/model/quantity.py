@@ -88,7 +88,7 @@ class Quantity:
         return self._binary(Operation.DIVIDE, other, swap=True)
 
     def __pow__(self, exponent: "Quantity | float") -> "Quantity":
-        """A whole exponent suits any base; another needs a positive one."""
+        """The base must be positive, unless the exponent is a whole number."""
         if isinstance(exponent, Quantity):
             return exp(exponent * self.log())
         if not finite_number(exponent, "an exponent").is_integer():
@@ -134,8 +134,8 @@ class Quantity:
 
     def _no_single_value(self, *_: object) -> NoReturn:
         raise TypeError(
-            "a quantity has another value in every trial, so it cannot be compared, decide an `if` "
-            "or become a float; use the functions of masscal.model in place of those of `math`"
+            "a quantity has a different value in every trial, so it cannot be compared, used in an "
+            "`if` or turned into a float; use the functions of masscal.model, not those of `math`"
         )
 
     __bool__ = __float__ = __lt__ = __le__ = __gt__ = __ge__ = _no_single_value

@@ -47,7 +47,7 @@ class _Tracer:
         return self._append(quantity._operation, a, b, leaf)
 
     def visit(self, result: Quantity) -> int:
-        """Without recursion, since a long sum is a deep expression."""
+        """Record an expression. This avoids recursion, because a long sum is nested deeply."""
         stack = [result]
         while stack:
             waiting = [q for q in reversed(stack[-1]._operands) if id(q) not in self._node_of]

@@ -1,4 +1,4 @@
-"""Published schemes, to score or to beat."""
+"""Published schemes, for comparison with the best one."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -50,7 +50,7 @@ class StandardScheme:
         )
 
     def rows_for(self, problem: Problem) -> Rows:
-        """The rows for the same set in another decade or order."""
+        """The scheme's rows for a problem with the same set in another decade or order."""
         rows = fitted(self.rows, self.nominal, problem)
         if rows is None:
             ratios = " : ".join(map(str, self.nominal))

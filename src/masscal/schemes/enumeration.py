@@ -43,10 +43,11 @@ def rank(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Ranking:
-    """Go through every scheme for the `best` few, with all that tie with the last, and the counts.
+    """Try every scheme, and return the `best` few and all that tie with the last of them.
 
-    A problem with more than `max_schemes` is refused at once. One with no valid scheme gives an
-    empty ranking. On an executor, `threads` is for each task and is 1 by default.
+    The result also counts the schemes. A problem with more than `max_schemes` schemes is refused at
+    once. If no scheme is valid, the ranking is empty. On an executor, `threads` applies to each
+    task and is 1 by default.
     """
     best = as_whole(best, "best")
     enumeration = _enumeration(problem, max_schemes)

@@ -1,4 +1,4 @@
-"""What a scheme is wanted for."""
+"""The weights, the loss and the constraints for which a scheme is sought."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -86,7 +86,7 @@ class Problem:
 
 
 def starred(labels: Iterable[str]) -> tuple[str, ...]:
-    """Tell equal labels apart as weights are: by stars."""
+    """Add stars to equal labels, as is done for equal weights."""
     seen: Counter[str] = Counter()
     names = []
     for label in labels:

@@ -23,7 +23,7 @@ _TASK_S = 0.25
 
 
 def comparisons(problem: Problem) -> Rows:
-    """Every balanced comparison that the problem allows. Each starts with -1."""
+    """Every balanced comparison that the problem allows. The first nonzero entry of each is -1."""
     return tuple(map(tuple, core.comparisons(to_core(problem))))
 
 
@@ -40,7 +40,7 @@ def design(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Design:
-    """Find the scheme of least loss and prove it so.
+    """Find the scheme with the lowest loss, and prove that no other is better.
 
     The time limit and Ctrl-C both end the search with its best scheme and a proved gap; see
     `Design.proved_optimal`. Of schemes that tie, the same one is returned whatever the threads or
@@ -125,7 +125,9 @@ def loss_table(
     """
     to_core(problem)
     if problem.total_readings is not None:
-        raise InputError("a table has its own numbers of weighings, so no total of readings")
+        raise InputError(
+            "a table fixes each number of weighings, so it cannot be used with a total of readings"
+        )
     if weighings is None:
         weighings = range(1, (problem.weighings or 0) + 1)
     if not isinstance(weighings, Iterable):

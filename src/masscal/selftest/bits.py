@@ -1,4 +1,4 @@
-"""Digests of results whose every bit is promised. They guard against change, not against error."""
+"""Checksums of results that must never change. They do not show that the results are right."""
 
 import hashlib
 import os
