@@ -35,7 +35,7 @@ plugins:
         python:
           paths: [src]
           options:
-            docstring_options: {warn_missing_types: false}
+            docstring_options: {warn_missing_types: false, warn_unknown_params: false}
             filters: ["!^_"]
             inherited_members: true
             members_order: source

@@ -8,15 +8,12 @@ import sys
 import threading
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 
-import click
 import pytest
-from click.testing import CliRunner
 from clusters import dask_client
 
 import masscal
 from masscal import model as m
-from masscal.cli.long_runs import progress_bar
-from masscal.cli.monte_carlo import monte_carlo_options
+from masscal.cli.terminal import progress_bar
 from masscal.executors import connect
 from masscal.montecarlo import NonFiniteError, monte_carlo_many
 
@@ -66,22 +63,16 @@ def test_thread_and_process_pools(everything, kilogram, figures):
                 masscal.monte_carlo(m.Model({"y": m.log(m.normal("x", 3, 1))}), executor=executor)
 
 
-@click.command()
-@click.argument("job")
-@monte_carlo_options
-def command(job, monte_carlo):
-    result = monte_carlo.run(masscal.load(job))
-    click.echo(json.dumps(result and result.to_json()))
+@pytest.fixture
+def trials(run, examples):
+    """The Monte Carlo result that calibrate gives with these flags."""
+    command = ("calibrate", examples / "kilogram", "--json")
+    return lambda *words: json.loads(run(*command, *words).stdout)["monte_carlo"]
 
 
-def invoke(examples, *words):
-    return CliRunner().invoke(command, [str(examples / "kilogram"), *words], catch_exceptions=False)
-
-
-def test_the_scheduler_flag(cluster, examples):
+def test_the_scheduler_flag(cluster, trials):
     words = ("--monte-carlo", "1e5", "--seed", "0")
-    spread = invoke(examples, *words, "--scheduler", cluster.scheduler.address)
-    assert json.loads(spread.stdout) == json.loads(invoke(examples, *words).stdout)
+    assert trials(*words, "--scheduler", cluster.scheduler.address) == trials(*words)
 
 
 def test_many_jobs_on_dask(cluster, kilogram, everything, figures):
@@ -111,21 +102,21 @@ def test_a_scheduler_without_dask(monkeypatch):
         pass
 
 
-def test_flags(examples, tmp_path):
-    assert json.loads(invoke(examples).stdout) is None
+def test_flags(run, trials, examples, tmp_path):
+    assert trials() is None
     words = ("--digits", "1", "--coverage", "0.9", "--regions", "--checkpoint", tmp_path / "c")
-    first, again = (json.loads(invoke(examples, *map(str, words)).stdout) for _ in range(2))
+    first, again = (trials(*words) for _ in range(2))
     assert (first["stable"], first["coverage"], first["regions"]["dimension"]) == (True, 0.9, 6)
     assert again == first
     for words in (["--regions"], *(["--monte-carlo", n] for n in ("1", "2.5", "nan", "x", "1e99"))):
-        assert invoke(examples, *words).exit_code == 2
+        assert run("calibrate", examples / "kilogram", *words).exit_code == 2
 
 
 def test_the_progress_bar_needs_a_terminal(capsys, monkeypatch):
     with progress_bar("Monte Carlo", "trials") as progress:
         assert progress is None
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    monkeypatch.setattr("masscal.cli.long_runs._DELAY_S", 0)
+    monkeypatch.setattr("masscal.cli.terminal._DELAY_S", 0)
     with progress_bar("Monte Carlo", "trials") as progress:
         progress(5, 10)
     assert "Monte Carlo" in capsys.readouterr().err

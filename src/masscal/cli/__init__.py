@@ -1,19 +1,34 @@
 """The command line. Each module in `commands` holds one `command`, loaded only when it is run."""
 
+import ast
 import importlib
 import io
 import pkgutil
 import sys
-from typing import Any
+from typing import Any, NoReturn
 
 import click
 
 from masscal.cli import commands
+from masscal.cli.terminal import note
 from masscal.errors import MasscalError
 
+_NO_MEMORY = (
+    "there is not enough memory for this run. Close other programs, use fewer --threads, or "
+    "divide the job into smaller ones."
+)
 
-class _BadInput(click.ClickException):
-    exit_code = 2
+
+def _summary(name: str) -> str:
+    """The first line of a command's help. It is read from the source, as importing is slow."""
+    tree = ast.parse(pkgutil.get_data(commands.__name__, f"{name}.py") or b"")
+    functions = {one.name: one for one in tree.body if isinstance(one, ast.FunctionDef)}
+    return str(ast.get_docstring(functions["command"])).partition("\n")[0]
+
+
+def _stop(message: str, status: int = 2) -> NoReturn:
+    note(message)
+    sys.exit(status)
 
 
 class _Commands(click.Group):
@@ -26,14 +41,33 @@ class _Commands(click.Group):
         command: click.Command = importlib.import_module(f"{commands.__name__}.{cmd_name}").command
         return command
 
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, _summary(name)) for name in self.list_commands(ctx)])
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except MasscalError as error:
-            raise _BadInput(str(error)) from None
         except KeyboardInterrupt:
-            click.echo("Interrupted.", err=True)
-            ctx.exit(130)
+            _stop("Interrupted.", 130)
+
+    def main(self, *args: Any, **kwargs: Any) -> Any:  # type: ignore[override]
+        try:
+            return super().main(*args, **kwargs)
+        except MasscalError as error:
+            message = str(error)
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else "cannot read or write: "
+            message = f"{place}{error.strerror or error}."
+        except MemoryError:
+            message = _NO_MEMORY
+        except ImportError as error:
+            # A library is loaded when it is first needed, and may then not fit in memory.
+            if "failed to map segment" not in str(error):
+                raise
+            message = _NO_MEMORY
+        # By now the exception has let go of the memory that the run held.
+        _stop(f"Error: {message}")
 
 
 @click.group("masscal", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -41,7 +75,8 @@ class _Commands(click.Group):
 def cli() -> None:
     """Calibrate sets of weights.
 
-    Exit status: 0 with a result, 1 when --strict meets a failed check, 2 for bad input.
+    The exit status is 0 if there is a result, and 1 if you gave --strict and a check failed. It is
+    2 if the input is bad, an output cannot be written, or there is not enough memory.
 
     \b
     Example:

@@ -1,21 +1,21 @@
 """masscal design: the best weighing scheme."""
 
 import os
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple, get_args
+from typing import Any, get_args
 
 import click
 
 import masscal
 from masscal import schemes
+from masscal.cli import flags, runner
 from masscal.cli import scheme_arguments as read
-from masscal.cli.long_runs import progress_bar, scheduler_option
-from masscal.cli.options import echo_json, json_option, threads_option
-from masscal.cli.outputs import Outputs, report_option
+from masscal.cli.runner import Answer, Run
+from masscal.cli.terminal import note
 from masscal.errors import ConvergenceError, InputError
-from masscal.executors import connect
 from masscal.io import load, save
 from masscal.schemes import CATALOGUE, Design, LoadRange, LossTable, Problem, Scheme, VarianceModel
 from masscal.schemes.catalogue import fitted
@@ -23,104 +23,75 @@ from masscal.schemes.problem import Loss
 from masscal.schemes.results import problem_data, scheme_data
 from masscal.schemes.view import catalogue_view, comparisons_view
 
-_COUNT = click.IntRange(min=1)
-# A report shows a scheme among those of up to so many more weighings, searched for so long.
+# A report compares the scheme with those of up to this many more weighings, and searches this long.
 _MORE_WEIGHINGS = 4
 _CONTEXT_SECONDS = 10.0
 
 
-class _Output(NamedTuple):
-    data: dict[str, object]
-    text: str
-    # What a report is made of.
-    result: Design | LossTable | None = None
-    rival: tuple[str, Scheme] | None = None
+def _option(usage: str, text: str, **more: Any) -> Callable[[Any], Any]:
+    """`usage` is as the help shows it. N is a count, and a final … allows repeats."""
+    flag, _, value = usage.removesuffix(" …").partition(" ")
+    kind: dict[str, Any] = {"type": click.IntRange(min=1)} if value == "N" else {}
+    kind |= {"is_flag": not value, "multiple": usage.endswith("…"), "show_default": True} | more
+    return click.option(
+        flag, metavar=value, help=text + " May be repeated." * kind["multiple"], **kind
+    )
 
 
-@click.command("design")
+@runner.command(flags.THREADS, flags.SCHEDULER, *flags.ANALYSIS)
 @click.argument("masses", nargs=-1)
-@click.option("--weighings", type=_COUNT, metavar="N", help="Comparisons, repeats included.")
-@click.option(
-    "--loss",
+@_option("--weighings N", "The number of comparisons, including repeats.")
+@_option(
+    "--loss LOSS",
+    f"What to minimise: {', '.join(get_args(Loss))}.",
     type=click.Choice(get_args(Loss)),
     default="absolute",
-    show_default=True,
-    help="What to minimise.",
 )
-@click.option(
-    "--reference",
-    multiple=True,
-    metavar="WEIGHT",
-    help="A known weight, by name or place from 1; repeatable [default: 1].",
+@_option("--reference WEIGHT …", "A known weight, by its name or its place from 1 [default: 1].")
+@_option("--restraint", "Take only the sum of the references as known.")
+@_option("--max-on-pan N", "Put at most N weights on either side.")
+@_option("--max-repeats N", "Make each comparison at most N times.")
+@_option("--require COMPARISON …", "Include a comparison, such as '200g = 100g + 100g*'.")
+@_option("--forbid COMPARISON …", "Do not use this comparison.")
+@_option("--orthogonal", "Allow only schemes with a diagonal XᵀX.")
+@_option("--robust", "Allow only schemes that can be solved after losing any one weighing.")
+@_option("--readings K", "The number of readings in each RTR sequence.", type=click.IntRange(3))
+@_option(
+    "--total-readings N",
+    "Share N readings among all sequences. --weighings and --readings become upper limits.",
 )
-@click.option("--restraint", is_flag=True, help="Only the sum of the references is known.")
-@click.option("--max-on-pan", type=_COUNT, metavar="N", help="The most weights on either side.")
-@click.option("--max-repeats", type=_COUNT, metavar="N", help="The most uses of one comparison.")
-@click.option(
-    "--require", multiple=True, metavar="COMPARISON", help="Like '200g = 100g + 100g*'; repeatable."
+@_option(
+    "--repeatability MG",
+    "The standard deviation of a reading or, without sequences, of a comparison.",
 )
-@click.option("--forbid", multiple=True, metavar="COMPARISON", help="As --require.")
-@click.option("--orthogonal", is_flag=True, help="Only schemes with a diagonal XᵀX.")
-@click.option("--robust", is_flag=True, help="Stay solvable after losing any one weighing.")
-@click.option("--readings", type=click.IntRange(min=3), metavar="K", help="Of each RTR sequence.")
-@click.option(
-    "--total-readings",
-    type=_COUNT,
-    metavar="N",
-    help="Of all sequences; --weighings and --readings become upper limits.",
+@_option("--balance G:MG[:MG] …", "A capacity, repeatability and between-sequence deviation.")
+@_option("--between-sequence MG", "The deviation of an error that is constant during a sequence.")
+@_option("--convection RATIO", "The deviation due to convection, divided by the load.", type=float)
+@_option("--convection-per-reading", "Take convection as changing at each reading.")
+@_option("--variance-from JOB", "Take the variance model from a finished job.")
+@_option(
+    "--against SCHEME",
+    "Compare with a scheme of the catalogue, a job, or comparisons separated by semicolons.",
 )
-@click.option(
-    "--repeatability", metavar="MG", help="Of a reading; without sequences, of a comparison."
-)
-@click.option(
-    "--balance",
-    multiple=True,
-    metavar="G:MG[:MG]",
-    help="Capacity, repeatability and between-sequence deviation; repeatable.",
-)
-@click.option(
-    "--between-sequence", metavar="MG", help="The deviation that no sequence averages out."
-)
-@click.option("--convection", type=float, metavar="RATIO", help="Its deviation over the load.")
-@click.option("--convection-per-reading", is_flag=True, help="Convection is new at each reading.")
-@click.option("--variance-from", metavar="JOB", help="Take the variance model from a finished job.")
-@click.option(
-    "--against",
-    metavar="SCHEME",
-    help="Show the gain over a catalogue name, a job, or comparisons between semicolons.",
-)
-@click.option("--write-job", metavar="PATH", help="Write an empty job: a new folder or .xlsx.")
-@click.option("--best", type=_COUNT, metavar="N", help="Enumerate: list the N best, with ties.")
-@click.option(
-    "--max-schemes",
-    type=float,
-    default=1e10,
-    metavar="N",
-    help="Refuse a larger enumeration [default: 1e10].",
-)
-@click.option("--table", is_flag=True, help="Loss against weighings, up to --weighings.")
-@click.option("--comparisons", is_flag=True, help="Only list the balanced comparisons.")
-@click.option(
-    "--catalogue", is_flag=True, help="Score the standard schemes that fit MASSES, or all."
-)
-@click.option(
-    "--time-limit",
+@_option("--write-job PATH", "Write an empty job for the scheme, as a new folder or .xlsx.")
+@_option("--best N", "Try every scheme, and list the N best with their ties.")
+@_option("--max-schemes N", "Refuse --best if there are more schemes.", type=float, default="1e10")
+@_option("--table", "List the best loss for each number of weighings up to --weighings.")
+@_option("--comparisons", "Only list the balanced comparisons.")
+@_option("--catalogue", "Give the losses of the standard schemes that fit MASSES, or of all.")
+@_option(
+    "--time-limit SECONDS",
+    "Stop after this time with the best scheme so far. Give inf for no limit.",
     type=click.FloatRange(min=0),
     default=600,
-    show_default=True,
-    metavar="SECONDS",
-    help="Then give the best scheme and its gap; inf for none.",
 )
-@report_option
-@threads_option
-@scheduler_option
-@json_option
-def command(masses: tuple[str, ...], as_json: bool, **options: Any) -> None:
-    """Find the best weighing scheme for the nominal MASSES, and prove it best.
+def command(run: Run, masses: tuple[str, ...], **options: Any) -> Answer:
+    """Find the best weighing scheme, and prove that it is the best.
 
-    Masses are in grams and deviations in milligrams, unless they carry a unit. The first weight is
-    the reference, and without a variance model every comparison has unit variance. Ctrl-C gives the
-    best scheme so far and its gap.
+    MASSES are the nominal masses. They are in grams, and standard deviations are in milligrams,
+    unless you give a unit. The first weight is the reference. Without a variance model, all
+    comparisons have the variance 1. If you press Ctrl-C, you get the best scheme so far, and a
+    limit on how much better another could be.
 
     \b
     Examples:
@@ -131,59 +102,33 @@ def command(masses: tuple[str, ...], as_json: bool, **options: Any) -> None:
     extras = [name for name in ("against", "write_job") if options[name] is not None]
     if modes and (others := modes[1:] + extras):
         raise click.UsageError(f"--{modes[0]} does not go with --{others[0].replace('_', '-')}.")
-    mode = modes[0] if modes else "design"
-    if options["report"] and mode not in ("design", "table"):
-        raise click.UsageError(f"--{mode} does not go with --report.")
-    outputs = Outputs([options["report"]], _inputs(options) if options["report"] else ())
-    document: dict[str, object] = {"format": f"masscal-design{''.join(f'-{m}' for m in modes)}/1"}
-    if mode == "catalogue" and not masses:
-        found = _catalogue(None, options)
-    else:
-        problem = _problem(masses, options)
-        if mode not in ("comparisons", "catalogue") and not (
-            problem.weighings or problem.total_readings
-        ):
-            raise click.UsageError("Give --weighings or --total-readings.")
-        document |= problem_data(problem)
-        found = _MODES[mode](problem, options)
-    table = _context(found.result, options) if options["report"] else None
-    view = (
-        found.result._view(table=table, rival=found.rival)
-        if isinstance(found.result, Design)
-        else None
-    )
-    with outputs.writing(found.result, view):
-        if as_json:
-            echo_json(document | found.data)
-        else:
-            click.echo(found.text)
-
-
-def _inputs(options: dict[str, Any]) -> list[str]:
-    """The files that a report must not replace."""
-    jobs = [path for path in (options["variance_from"], options["against"]) if path]
-    # Unlike pathlib, this takes a list of comparisons that is too long for a file's name.
-    read_jobs = (load(path) for path in jobs if os.path.exists(path))  # noqa: PTH110
-    return [options["write_job"], *(name for job in read_jobs for name, _ in job.sources)]
-
-
-def _context(found: Design | LossTable | None, options: dict[str, Any]) -> LossTable | None:
-    """The scheme among the best of fewer and more weighings, for its report."""
-    if not isinstance(found, Design) or found.interrupted or found.scheme.problem.total_readings:
-        return None
-    chosen = len(found.scheme.rows)
-    numbers = [number for number in range(1, chosen + _MORE_WEIGHINGS + 1) if number != chosen]
-    # The search for the others may fail or be stopped, and the scheme still gets its report.
-    with suppress(InputError, ConvergenceError, KeyboardInterrupt):
-        others = schemes.loss_table(
-            found.scheme.problem,
-            numbers,
-            time_limit_s=min(options["time_limit"], _CONTEXT_SECONDS),
-            threads=options["threads"],
-        )
-        designs = sorted((found, *others.designs), key=lambda design: len(design.scheme.rows))
-        return LossTable(tuple(designs), others.omitted)
-    return None
+    # Unlike pathlib, os.path accepts a list of comparisons that is too long for a file's name.
+    for path in filter(None, (options["variance_from"], options["against"])):
+        if run.outputs and os.path.exists(path):  # noqa: PTH110
+            run.job(path)
+    run.protect(options["write_job"])
+    if options["catalogue"]:
+        return _catalogue(_problem(masses, options) if masses else None, options)
+    problem = _problem(masses, options)
+    if options["comparisons"]:
+        rows = schemes.comparisons(problem)
+        keys = {"format": "masscal-design-comparisons/1", **problem_data(problem)}
+        return Answer(None, comparisons_view(problem, rows), keys | {"comparisons": rows})
+    if not (problem.weighings or problem.total_readings):
+        raise click.UsageError("Give --weighings or --total-readings.")
+    if options["table"]:
+        with run.working("table", "rows") as work:
+            table = schemes.loss_table(problem, time_limit_s=options["time_limit"], **work)
+        return Answer(table, keys=problem_data(problem))
+    if options["best"]:
+        with run.working("schemes", "parts") as work:
+            best = schemes.rank(
+                problem, options["best"], max_schemes=options["max_schemes"], **work
+            )
+        if not best.schemes:
+            raise InputError(f"none of the {best.total} schemes meets the constraints")
+        return Answer(best)
+    return _design(run, problem, options["against"], options["write_job"], options["time_limit"])
 
 
 def _problem(masses: tuple[str, ...], options: dict[str, Any]) -> Problem:
@@ -223,69 +168,48 @@ def _variance(options: dict[str, Any]) -> VarianceModel | None:
     return replace(model, **given) if model.ranges or given else None
 
 
-def _design(problem: Problem, options: dict[str, Any]) -> _Output:
+def _design(
+    run: Run, problem: Problem, against: str | None, path: str | None, time_limit_s: float
+) -> Answer:
     # Whatever can be refused is refused before a long search.
-    against, path = options["against"], options["write_job"]
-    rival = None if against is None else schemes.score(problem, read.read_scheme(against, problem))
+    rival = None
+    if against is not None:
+        rival = against, schemes.score(problem, read.read_scheme(against, problem))
     if path is not None and Path(path).exists():
         raise InputError(f"{path} exists already; an empty job is written only to a new path")
-    with connect(options["scheduler"]) as executor, progress_bar("gap closed", "‰") as progress:
-        found = schemes.design(
-            problem,
-            time_limit_s=options["time_limit"],
-            threads=options["threads"],
-            executor=executor,
-            progress=progress,
-        )
-    data, text = found.to_json(), str(found)
-    if rival is not None:
-        gain = found.scheme._gain(rival)
-        data["against"] = {"name": against, "gain": gain, **scheme_data(rival)}
-        text = found._view(rival=(against, rival)).text()
+    with run.working("gap closed", "‰") as work:
+        found = schemes.design(problem, time_limit_s=time_limit_s, **work)
+    keys = {}
+    if rival:
+        gain = found.scheme._gain(rival[1])
+        keys["against"] = {"name": against, "gain": gain, **scheme_data(rival[1])}
     if path is not None:
         try:
             save(found.scheme.empty_job(), path)
         except InputError:
-            click.echo(text, err=True)  # The search may have been long.
+            note(str(found))  # The search may have been long.
             raise
-        text += f"\n\nWrote the empty job {path}."
-    return _Output(data, text, found, None if rival is None else (against, rival))
+        note(f"Wrote the empty job {path}.")
+    drawn = any(output.suffix.lower().startswith(".htm") for output in run.outputs)
+    table = _context(found, min(time_limit_s, _CONTEXT_SECONDS), run.threads) if drawn else None
+    return Answer(found, found._view(table=table, rival=rival), keys)
 
 
-def _ranking(problem: Problem, options: dict[str, Any]) -> _Output:
-    with connect(options["scheduler"]) as executor, progress_bar("schemes", "parts") as progress:
-        ranking = schemes.rank(
-            problem,
-            options["best"],
-            max_schemes=options["max_schemes"],
-            threads=options["threads"],
-            executor=executor,
-            progress=progress,
-        )
-    if not ranking.schemes:
-        raise InputError(f"none of the {ranking.total} schemes meets the constraints")
-    return _Output(ranking.to_json(), str(ranking))
+def _context(found: Design, time_limit_s: float, threads: int | None) -> LossTable | None:
+    """The scheme among the best schemes of fewer and more weighings, for its report."""
+    problem, chosen = found.scheme.problem, len(found.scheme.rows)
+    if found.interrupted or problem.total_readings:
+        return None
+    numbers = [number for number in range(1, chosen + _MORE_WEIGHINGS + 1) if number != chosen]
+    # The search for the others may fail or be stopped, and the scheme still gets its report.
+    with suppress(InputError, ConvergenceError, KeyboardInterrupt):
+        others = schemes.loss_table(problem, numbers, time_limit_s=time_limit_s, threads=threads)
+        designs = sorted((found, *others.designs), key=lambda design: len(design.scheme.rows))
+        return LossTable(tuple(designs), others.omitted)
+    return None
 
 
-def _table(problem: Problem, options: dict[str, Any]) -> _Output:
-    with connect(options["scheduler"]) as executor, progress_bar("table", "rows") as progress:
-        table = schemes.loss_table(
-            problem,
-            time_limit_s=options["time_limit"],
-            threads=options["threads"],
-            executor=executor,
-            progress=progress,
-        )
-    return _Output(table.to_json(), str(table), table)
-
-
-def _comparisons(problem: Problem, _: dict[str, Any]) -> _Output:
-    rows = schemes.comparisons(problem)
-    text = comparisons_view(problem, rows).text()
-    return _Output({"comparisons": rows}, text)
-
-
-def _catalogue(problem: Problem | None, options: dict[str, Any]) -> _Output:
+def _catalogue(problem: Problem | None, options: dict[str, Any]) -> Answer:
     if problem is None and _variance(options):
         raise click.UsageError("A variance model needs the nominal masses.")
     scores: dict[str, Scheme] = {}
@@ -295,18 +219,11 @@ def _catalogue(problem: Problem | None, options: dict[str, Any]) -> _Output:
             scores[name] = schemes.score(case, rows)
     if not scores:
         raise InputError("no standard scheme is for weights in these ratios")
-    sources = {name: CATALOGUE[name].source for name in scores}
     entries = [
-        {"name": name, "source": sources[name]} | problem_data(scheme.problem) | scheme_data(scheme)
-        for name, scheme in scores.items()
+        {"name": name, "source": CATALOGUE[name].source}
+        | problem_data(one.problem)
+        | scheme_data(one)
+        for name, one in scores.items()
     ]
-    return _Output({"catalogue": entries}, catalogue_view(scores).text())
-
-
-_MODES = {
-    "design": _design,
-    "best": _ranking,
-    "table": _table,
-    "comparisons": _comparisons,
-    "catalogue": _catalogue,
-}
+    keys = {"format": "masscal-design-catalogue/1", **(problem_data(problem) if problem else {})}
+    return Answer(None, catalogue_view(scores), keys | {"catalogue": entries})

@@ -1,14 +1,18 @@
 import click
 
-from masscal.cli.options import echo_json, json_option
+from masscal import _core
+from masscal._core import montecarlo
+from masscal.cli import runner
+from masscal.embedding import get_cmake_dir
+from masscal.environment import software_versions
+from masscal.view import Facts, Section, View
 
 
-@click.command("info")
+@runner.command()
 @click.option(
-    "--cmake-dir", is_flag=True, help="Only print the folder that find_package(masscal) needs."
+    "--cmake-dir", is_flag=True, help="Print only the folder that find_package(masscal) needs."
 )
-@json_option
-def command(cmake_dir: bool, as_json: bool) -> None:
+def command(_: runner.Run, cmake_dir: bool) -> runner.Answer:
     """Show the versions, vector kernels and threads of this installation.
 
     \b
@@ -17,18 +21,10 @@ def command(cmake_dir: bool, as_json: bool) -> None:
       cmake -B build -Dmasscal_DIR="$(masscal info --cmake-dir)"
     """
     if cmake_dir:
-        from masscal.embedding import get_cmake_dir
-
-        if as_json:
-            echo_json({"format": "masscal-cmake-dir/1", "cmake_dir": get_cmake_dir()})
-        else:
-            click.echo(get_cmake_dir())
-        return
-
-    from masscal import _core
-    from masscal._core import montecarlo
-    from masscal.environment import software_versions
-
+        folder = get_cmake_dir()
+        return runner.Answer(
+            None, View(folder), {"format": "masscal-cmake-dir/1", "cmake_dir": folder}
+        )
     facts: dict[str, object] = {
         **software_versions(),
         "kernel": _core.chosen_kernel(),
@@ -36,10 +32,9 @@ def command(cmake_dir: bool, as_json: bool) -> None:
         "threads": _core.available_threads(),
         "stream_version": montecarlo.STREAM_VERSION,
     }
-    if as_json:
-        echo_json({"format": "masscal-info/1", **facts})
-        return
-    for name, value in facts.items():
-        click.echo(
-            f"{name.replace('_', ' '):<19}{', '.join(value) if isinstance(value, list) else value}"
-        )
+    shown = {
+        name.replace("_", " "): ", ".join(value) if isinstance(value, list) else str(value)
+        for name, value in facts.items()
+    }
+    view = View(sections=[Section("", lambda: [Facts(shown)])])
+    return runner.Answer(None, view, {"format": "masscal-info/1", **facts})

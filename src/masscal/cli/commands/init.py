@@ -2,9 +2,10 @@ from pathlib import Path
 
 import click
 
-from masscal.cli.options import echo_json, json_option
+from masscal.cli import flags, runner
 from masscal.io.write import write_sheets
 from masscal.job import Settings
+from masscal.view import View
 
 _WEIGHTS = (
     "name",
@@ -44,11 +45,10 @@ _HINTS = {
 }
 
 
-@click.command("init")
-@click.argument("path", type=click.Path(path_type=Path))
-@click.option("--readings", is_flag=True, help="For balance readings instead of mass differences.")
-@json_option
-def command(path: Path, readings: bool, as_json: bool) -> None:
+@runner.command()
+@click.argument("path", type=flags.PATH)
+@click.option("--readings", is_flag=True, help="Make it for balance readings, not differences.")
+def command(_: runner.Run, path: Path, readings: bool) -> runner.Answer:
     """Write an empty job to fill in.
 
     PATH becomes a folder of CSV files or, if it ends in .xlsx, a workbook. Nothing is overwritten.
@@ -67,8 +67,9 @@ def command(path: Path, readings: bool, as_json: bool) -> None:
         },
         Settings(),
     )
-    if as_json:
-        echo_json({"format": "masscal-init/1", "path": str(path), "tables": list(headers)})
-    else:
-        click.echo(f"Wrote {path} with the tables {', '.join(headers)} and the settings.")
-        click.echo(f"Fill it in, then run: masscal calibrate {path}")
+    view = View(
+        f"Wrote {path} with the tables {', '.join(headers)} and the settings.",
+        f"Fill it in, then run: masscal calibrate {path}",
+    )
+    keys = {"format": "masscal-init/1", "path": str(path), "tables": list(headers)}
+    return runner.Answer(None, view, keys)

@@ -1,48 +1,42 @@
 import datetime
 from dataclasses import asdict
 
-import click
+from masscal import selftest
+from masscal.cli import flags, runner
+from masscal.environment import software_versions
+from masscal.view import Facts, Findings, Notice, Section, View
 
-from masscal.cli.options import echo_json, json_option
 
+@runner.command(flags.REPORT, strict=True)
+def command(run: runner.Run) -> runner.Answer:
+    """Check that this installation gives the published and recorded results.
 
-@click.command("selftest")
-@json_option
-def command(as_json: bool) -> None:
-    """Check this installation against published figures and recorded bit patterns.
-
-    The output is dated and names the versions, so that it can be filed as evidence. The exit status
-    is 1 if a check fails.
+    The output has the date and the versions, so you can file it as evidence. The exit status is 1
+    if a check fails.
 
     \b
     Example:
       masscal selftest > selftest.txt
     """
-    from masscal import selftest
-    from masscal.environment import software_versions
-
+    run.protect()
     now = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
     software, outcomes = software_versions(), list(selftest.run())
-    failed = sum(not outcome.passed for outcome in outcomes)
-    if as_json:
-        echo_json(
+    failed = [one.name for one in outcomes if not one.passed]
+    facts = [
+        Facts(
             {
-                "format": "masscal-selftest/1",
-                "time": now,
-                "software": software,
-                "passed": not failed,
-                "checks": [asdict(outcome) for outcome in outcomes],
+                "passed" if one.passed else "FAILED": one.name,
+                "expected": one.expected,
+                "found": one.found,
             }
         )
-    else:
-        click.echo(f"masscal self-test, {now}")
-        click.echo(", ".join(f"{name} {version}" for name, version in software.items()) + "\n")
-        for outcome in outcomes:
-            click.echo(f"{'passed' if outcome.passed else 'FAILED'}  {outcome.name}")
-            click.echo(f"        expected {outcome.expected}\n        found    {outcome.found}")
-        total = len(outcomes)
-        click.echo(
-            f"\n{failed} of {total} checks FAILED." if failed else f"\nAll {total} checks passed."
-        )
-    if failed:
-        click.get_current_context().exit(1)
+        for one in outcomes
+    ]
+    view = View(
+        f"masscal self-test, {now}",
+        ", ".join(map(" ".join, software.items())),
+        [Section("Checks", lambda: facts)],
+        Findings(failed, otherwise=Notice("passed", f"All {len(outcomes)} checks passed")),
+    )
+    keys = {"format": "masscal-selftest/1", "time": now, "software": software, "passed": not failed}
+    return runner.Answer(None, view, keys | {"checks": [*map(asdict, outcomes)]})

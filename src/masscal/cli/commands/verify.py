@@ -2,48 +2,30 @@ from pathlib import Path
 
 import click
 
-from masscal.cli.long_runs import progress_bar
-from masscal.cli.options import echo_json, json_option, threads_option
+from masscal import calibration
+from masscal.cli import flags, runner
+from masscal.results import Result
 
 
-def _print_schema(context: click.Context, _: click.Parameter, wanted: bool) -> None:
-    if wanted:
-        from masscal.calibration import json_schema
+@runner.command(flags.THREADS, flags.REPORT, flags.DETAILS, strict=True)
+@click.argument("path", metavar="RESULT.json", type=flags.PATH, required=False)
+@click.option("--schema", is_flag=True, help="Only print the JSON Schema of a result file.")
+def command(run: runner.Run, path: Path | None, schema: bool) -> Result | runner.Answer:
+    """Calculate a stored result again, and say whether it is reproduced.
 
-        echo_json(json_schema())
-        context.exit()
-
-
-@click.command("verify")
-@click.argument("path", metavar="RESULT.json", type=click.Path(path_type=Path))
-@click.option(
-    "--schema",
-    is_flag=True,
-    is_eager=True,
-    expose_value=False,
-    callback=_print_schema,
-    help="Print the JSON Schema of a result file, and exit.",
-)
-@threads_option
-@json_option
-def command(path: Path, threads: int | None, as_json: bool) -> None:
-    """Recompute a stored calibration and say whether the bits agree.
-
-    The exit status is 1 if they do not.
+    The exit status is 1 if it is not.
 
     \b
     Example:
       masscal calibrate examples/kilogram --monte-carlo 1e6 --json > result.json
       masscal verify result.json
     """
-    from masscal.calibration import load_result, verify
-
-    stored = load_result(path)
-    with progress_bar("Monte Carlo", "trials") as progress:
-        found = verify(stored, threads=threads, progress=progress)
-    if as_json:
-        echo_json(found.to_json())
-    else:
-        click.echo(found)
-    if not found.agrees:
-        click.get_current_context().exit(1)
+    if schema:
+        run.as_json, run.outputs = True, ()
+        return runner.Answer(keys=calibration.json_schema())
+    if path is None:
+        raise click.UsageError("Give the result file to verify.")
+    stored = calibration.load_result(run.reading(path))
+    run.protect(*dict(stored.job.sources))
+    with run.working("Monte Carlo", "trials") as work:
+        return calibration.verify(stored, **work)
