@@ -36,6 +36,7 @@ plugins:
           paths: [src]
           options:
             docstring_options: {warn_missing_types: false, warn_unknown_params: false}
+            extensions: [docs/site_fields.py]
             filters: ["!^_"]
             inherited_members: true
             members_order: source

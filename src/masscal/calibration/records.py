@@ -50,6 +50,8 @@ class Conformity:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class WeightResult(Estimate):
+    """The correction of one weight, with its conventional mass and its conformity."""
+
     role: Role
     # None where the job does not determine it: that needs the volume and the air density.
     conventional: Estimate | None
@@ -127,6 +129,8 @@ class SequenceResult:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class BalanceResult:
+    """The standard deviations that a calibration found for one balance."""
+
     name: str
     # Stated or estimated.
     between_sequence_mg: float

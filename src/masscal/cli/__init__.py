@@ -51,7 +51,7 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             _stop("Interrupted.", 130)
 
-    def main(self, *args: Any, **kwargs: Any) -> Any:  # type: ignore[override]
+    def main(self, *args: Any, **kwargs: Any) -> Any:
         try:
             return super().main(*args, **kwargs)
         except MasscalError as error:

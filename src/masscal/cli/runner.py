@@ -162,7 +162,8 @@ def command(
     def make(function: Callable[..., Result | Answer]) -> click.Command:
         @functools.wraps(function)
         def callback(**given: Any) -> None:
-            named = (given.pop(str(one.name)) for one in shared if isinstance(one, OutputFile))
+            files = {one.name for one in shared if isinstance(one, OutputFile)}
+            named = [given.pop(name) for name in list(given) if name in files]
             paths = [p for one in named for p in (one if isinstance(one, tuple) else [one]) if p]
             flags = {one.name: given.pop(one.name) for one in fields(Run) if one.name in given}
             run = Run(paths, **flags, **fixed)

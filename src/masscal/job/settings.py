@@ -93,6 +93,8 @@ class CertificateSettings:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Settings:
+    """The settings of a job, as its file job.toml or its sheet `settings` gives them."""
+
     title: str = ""
     # The day of the weighings.
     date: datetime.date | None = None

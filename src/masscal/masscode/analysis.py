@@ -27,6 +27,8 @@ _MOST_PASSES = 50
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class WeightResult:
+    """The result for one weight of a series, as the Mass Code reports it."""
+
     name: str
     nominal_g: float
     correction_mg: float

@@ -20,8 +20,9 @@ def _fit(
 ) -> Curve:
     if shared_u_x or shared_u_y:
         options["factor"] = np.repeat(np.diag([shared_u_x, shared_u_y]), len(table.origins), axis=0)
+    options |= table.columns
     try:
-        return fit_curve(**(options | table.columns))
+        return fit_curve(**options)
     except RowError as error:
         raise InputError(f"{table.origins[error.row or 0]}: {error}") from None
     except (InputError, ConvergenceError) as error:
@@ -55,7 +56,7 @@ def command(
     table = read_point_table(run.reading(path))
     curve = _fit(path, table, **options)
     keys: dict[str, object] = {"x_unit": table.x_unit, "y_unit": table.y_unit}
-    warnings, uses = list(table.warnings), []
+    warnings, uses = [*curve.warnings, *table.warnings], []
     for axes, use, given in (("xy", curve.y_at, x), ("yx", curve.x_at, y)):
         if given:
             found = use(*np.transpose(given))
@@ -69,5 +70,5 @@ def command(
         warnings.append("There are too few points to compare degrees.")
     curve = run.validated(curve, curve.monte_carlo)
     view = curve._view(units=(table.x_unit, table.y_unit), uses=uses, degrees=degrees)
-    keys["warnings"] = [*curve.warnings, *warnings]
+    keys["warnings"] = list(dict.fromkeys([*warnings, *curve.warnings]))
     return runner.Answer(curve, view.adding(warnings=warnings), keys)
