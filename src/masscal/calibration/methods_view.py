@@ -25,7 +25,7 @@ def _findings(results: Sequence[Calibration]) -> Findings:
     """Each failed check stands once, with its methods unless it fails in all of them."""
     methods: dict[str, list[str]] = {}
     for result in results:
-        for message in (check.message for check in result.checks if not check.passed):
+        for message in result.failed_checks:
             methods.setdefault(message, []).append(result.method)
     failed = [
         message if len(some) == len(results) else f"{', '.join(some)}: {message}"

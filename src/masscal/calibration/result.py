@@ -132,6 +132,11 @@ class Calibration(Result):
         self, weights: CombinationLike, *, conventional: bool = False
     ) -> tuple[Contribution, ...]:
         """The budget of a weight or combination input by input, largest first."""
+        return self._contributions(weights, conventional)
+
+    def _contributions(
+        self, weights: CombinationLike, conventional: bool = False, most: int | None = None
+    ) -> tuple[Contribution, ...]:
         _, coefficients = self._coefficients(weights, conventional)
         slopes = self._solution.sensitivities(coefficients, conventional)
         graph = self.model._graph
@@ -145,7 +150,7 @@ class Calibration(Result):
                 sensitivity=float(slopes[at]),
                 contribution_mg=float(shares[at]),
             )
-            for at in np.argsort(-np.abs(shares), kind="stable")
+            for at in np.argsort(-np.abs(shares), kind="stable")[:most]
             if shares[at]
         )
 

@@ -34,15 +34,6 @@ def states_mass(result: "Calibration") -> bool:
     return is_in_air(job) or restrained or None in stated
 
 
-def failed_checks(result: "Calibration") -> list[str]:
-    return [check.message for check in result.checks if not check.passed]
-
-
-def other_warnings(result: "Calibration") -> list[str]:
-    failed = set(failed_checks(result))
-    return [warning for warning in result.warnings if warning not in failed]
-
-
 def uncertainty_statement(job: Job) -> str:
     return (
         "The expanded uncertainty U is the standard uncertainty u times the coverage factor k, for "

@@ -159,7 +159,7 @@ def _budgets(result: "Calibration") -> Iterator[Block]:
         ("" if at else weight.name, weight.u_mg, part)
         for weight in result.weights
         if weight.u_mg
-        for at, part in enumerate(result.contributions({weight.name: 1})[:most])
+        for at, part in enumerate(result._contributions({weight.name: 1}, most=most))
     ]
     columns: Columns = {
         "weight": [name for name, _, _ in rows],

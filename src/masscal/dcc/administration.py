@@ -132,7 +132,7 @@ def _statement(ref_type: str, name: str, text: str, valid: Element | None = None
 
 
 def _statements(result: Calibration) -> Iterator[Element]:
-    job, failed = result.job, statements.failed_checks(result)
+    job, failed = result.job, result.failed_checks
     outcome = f"{len(failed)} of {len(result.checks)} checks of this calibration failed."
     if not result.checks:
         yield _statement("masscal_checks", "Checks", "No check of this calibration could be made.")
@@ -140,7 +140,7 @@ def _statements(result: Calibration) -> Iterator[Element]:
         yield _statement("masscal_checks", "Checks", outcome, dcc("valid", str(not failed).lower()))
     for message in failed:
         yield _statement("masscal_failedCheck", "Failed check", message)
-    for message in statements.other_warnings(result):
+    for message in (warning for warning in result.warnings if warning not in failed):
         yield _statement("masscal_warning", "Warning", message)
     if not is_in_air(job):
         yield _statement("masscal_noBuoyancy", "Buoyancy", statements.buoyancy_statement(result))

@@ -6,18 +6,8 @@ from matplotlib.ticker import MaxNLocator
 
 from masscal.calibration import Calibration
 from masscal.errors import InputError
-from masscal.plots.canvas import (
-    BLUE,
-    COLOURS,
-    GREY,
-    MOST_OUTLINED,
-    RED,
-    expect,
-    label_room_in,
-    legend_above,
-    name_ticks,
-    stacked,
-)
+from masscal.plots import canvas
+from masscal.plots.canvas import COLOURS, GREY, RED, expect, legend_above, name_ticks, stacked
 from masscal.view.rounding import round_to_match
 
 _MOST_NUMBERED = 14
@@ -26,7 +16,7 @@ _MOST_NUMBERED = 14
 def correlations(result: Calibration) -> Figure:
     """The correlation matrix as a heat map."""
     matrix, size = expect(result, Calibration).correlation, len(result.names)
-    figure, (axes,) = stacked(min(6.6, 1.3 + 0.3 * size + label_room_in(result.names)))
+    figure, (axes,) = stacked(min(6.6, 1.3 + 0.3 * size + canvas.label_room_in(result.names)))
     image = axes.imshow(matrix, cmap="RdBu_r", vmin=-1, vmax=1, interpolation="none")
     if size <= _MOST_NUMBERED:
         for (row, column), value in np.ndenumerate(matrix):
@@ -44,31 +34,20 @@ def correlations(result: Calibration) -> Figure:
 
 def residuals(result: Calibration) -> Figure:
     """The residuals with their comparisons' u, and normalised beside the limit of their test."""
-    rows = expect(result, Calibration).residuals
-    figure, (upper, lower) = stacked(3.8, rows=2)
-    size = 4 if len(rows) < 40 else 2.5
-    many = len(rows) > MOST_OUTLINED
-    for suspect, colour, marker in ((False, BLUE, "o"), (True, RED, "D")):
-        some = [
-            (at, row.residual_mg, row.u_mg, row.normalised)
-            for at, row in enumerate(rows, 1)
-            if row.normalised is not None and (row.name in result.fit.suspects) == suspect
-        ]
-        if some:
-            at, residual, u, normalised = np.array(some).T
-            style = {"color": colour, "markersize": size + suspect, "rasterized": many}
-            upper.errorbar(at, residual, u, fmt=marker, linewidth=0.8, **style)  # type: ignore[arg-type]
-            lower.plot(at, normalised, marker, label="suspect" if suspect else None, **style)  # type: ignore[arg-type]
+    numbered = enumerate(expect(result, Calibration).residuals, 1)
+    rows = {at: row for at, row in numbered if row.normalised is not None}
+    figures = [(at, row.residual_mg, row.u_mg, row.normalised) for at, row in rows.items()]
+    x, residual, u, normalised = np.array(figures, dtype=float).reshape(-1, 4).T
+    suspect = np.array([row.name in result.fit.suspects for row in rows.values()], dtype=bool)
+    figure, lower = canvas.residual_pair(x, residual, u, normalised, suspect)
     for check in result.checks:
         if check.kind == "residual" and check.limit:
             lower.axhline(check.limit, color=RED, linestyle="--", linewidth=0.8, label="limit")
             lower.axhline(-check.limit, color=RED, linestyle="--", linewidth=0.8)
-            legend_above(figure)
-    for axes in (upper, lower):
-        axes.axhline(0, color=GREY, linewidth=0.6)
-    upper.set_ylabel("residual [mg]")
-    lower.set(xlabel="comparison", ylabel="normalised")
+            lower.autoscale(axis="y")
+    lower.set_xlabel("comparison")
     lower.xaxis.set_major_locator(MaxNLocator(integer=True))
+    legend_above(figure)
     return figure
 
 
@@ -94,7 +73,13 @@ def budget(result: Calibration) -> Figure:
     right, left = np.zeros((2, len(weights)))
     for source, share, colour in bars:
         start = np.where(share < 0, left, right)
-        axes.barh(range(len(weights)), share, left=start, color=colour, label=source)
+        if len(weights) <= canvas.MOST_NAMED:
+            axes.barh(range(len(weights)), share, left=start, color=colour, label=source)
+        else:
+            # One shape for each source is far quicker to draw than a bar for each weight.
+            edges = np.arange(len(weights) + 1).repeat(2)[1:-1] - 0.5
+            ends = start.repeat(2), (start + share).repeat(2)
+            axes.fill_betweenx(edges, ends[0], ends[1], color=colour, linewidth=0, label=source)
         right, left = right + share.clip(min=0), left + share.clip(max=0)
     name_ticks(axes.yaxis, [weight.name for weight in weights])
     axes.set_xlim(left.min(), right.max())
@@ -112,20 +97,15 @@ def conformity(result: Calibration) -> Figure:
     ]
     if not assessed:
         raise InputError("no weight's conformity was assessed; give the job an accuracy_class")
-    figure, (axes,) = stacked(2.2 + label_room_in(result.names))
+    figure, (axes,) = stacked(2.2 + canvas.label_room_in(result.names))
     axes.axhspan(-1, 1, color="#e6f2e6")
     for limit in (-1, 1):
         axes.axhline(limit, color=GREY, linewidth=0.8)
-    for conforms, colour, marker in ((True, BLUE, "o"), (False, RED, "D")):
-        points = [
-            (at, mass.correction_mg / verdict.mpe_mg, mass.expanded_u_mg / verdict.mpe_mg)
-            for at, (_, mass, verdict) in enumerate(assessed)
-            if verdict.conforms == conforms
-        ]
-        if points:
-            at, value, expanded = np.array(points).T
-            name = "conforms" if conforms else "does not conform"
-            axes.errorbar(at, value, expanded, fmt=marker, color=colour, ms=3, lw=1, label=name)
+    figures = [(m.correction_mg / v.mpe_mg, m.expanded_u_mg / v.mpe_mg) for _, m, v in assessed]
+    value, expanded = np.array(figures).T
+    failed = np.array([not verdict.conforms for _, _, verdict in assessed])
+    x, kinds = np.arange(float(len(assessed))), ("conforms", "does not conform")
+    canvas.points(axes, x, value, failed, kinds, yerr=expanded)
     name_ticks(axes.xaxis, [name for name, _, _ in assessed])
     axes.set(ylabel="correction / MPE", xlim=(-0.7, len(assessed) - 0.3))
     legend_above(figure)

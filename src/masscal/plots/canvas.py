@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from masscal.arrays import Floats
 from masscal.errors import InputError
 
 # The text width of A4 and Letter with the reports' margins.
@@ -14,7 +16,9 @@ WIDTH_IN = 7.1
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
 BLUE, RED, GREY = COLOURS[0], "#b01515", "#777777"
 # Beyond so many points a picture of them is smaller than their outlines.
-MOST_OUTLINED = 2000
+_MOST_OUTLINED = 2000
+# So many names fit on an axis.
+MOST_NAMED = 80
 
 ResultT = TypeVar("ResultT")
 
@@ -51,13 +55,52 @@ def stacked(height_in: float, rows: int = 1) -> tuple[Figure, list[Axes]]:
 
 
 def name_ticks(axis: Any, names: Sequence[str]) -> None:
-    """Name the positions 0, 1, …; of more than a page has room for, every second or third."""
-    step = -(-len(names) // 80) or 1
-    style: dict[str, Any] = {"fontsize": 6} if len(names) > 40 else {}
+    """Name the positions 0, 1, … Where there is no room for all names, twenty are shown."""
+    step = 1 if len(names) <= MOST_NAMED else -(-len(names) // 20)
+    style: dict[str, Any] = {"fontsize": 6} if len(names) > 40 * step else {}
     if axis.axis_name == "x" and len(names) * (2 + max(len(label(n)) for n in names)) > 70:
         style["rotation"] = 90
     axis.set_ticks(range(0, len(names), step), [label(name) for name in names[::step]], **style)
 
 
+def points(
+    axes: Any, x: Floats, y: Floats, odd: Any, names: Sequence[str] = ("", ""), **bars: Floats
+) -> None:
+    """Points with error bars. Those that are `odd` are red, and `names` label the two kinds."""
+    for chosen, colour, marker, name in ((~odd, BLUE, "o", names[0]), (odd, RED, "D", names[1])):
+        if not chosen.any():
+            continue
+        own = {key: u[chosen] for key, u in bars.items()}
+        style = {"color": colour, "linewidth": 0.8, "rasterized": len(x) > _MOST_OUTLINED}
+        if many := chosen.sum() > 100:
+            # One line that is broken by NaN is far quicker to draw than a line for each bar.
+            for key in bars:
+                line = np.repeat([x[chosen], y[chosen]], 3, axis=1)
+                line[int(key == "yerr")] += np.outer(own.pop(key), [-1, 1, np.nan]).ravel()
+                axes.plot(*line, **style)
+        size = 1.5 if many else 3
+        axes.errorbar(x[chosen], y[chosen], fmt=marker, ms=size, label=name, **own, **style)
+
+
+def normalised_points(axes: Axes, x: Floats, normalised: Floats, suspect: Any) -> None:
+    points(axes, x, normalised, suspect, ("", "suspect"))
+    axes.axhline(0, color=GREY, linewidth=0.6)
+    reach = 1.15 * np.abs(np.nan_to_num(normalised)).max(initial=2.0)
+    axes.set(ylabel="normalised residual", ylim=(-reach, reach))
+
+
+def residual_pair(
+    x: Floats, residuals_mg: Floats, u_mg: Floats, normalised: Floats, suspect: Any
+) -> tuple[Figure, Axes]:
+    """The residuals with their u above, and normalised below. It returns the lower axes."""
+    figure, (upper, lower) = stacked(3.7, rows=2)
+    points(upper, x, residuals_mg, suspect, yerr=u_mg)
+    upper.axhline(0, color=GREY, linewidth=0.6)
+    upper.set_ylabel("residual [mg]")
+    normalised_points(lower, x, normalised, suspect)
+    return figure, lower
+
+
 def legend_above(figure: Figure, columns: int = 4) -> None:
-    figure.legend(loc="outside upper center", ncols=columns, frameon=False)
+    if any(axes.get_legend_handles_labels()[0] for axes in figure.axes):
+        figure.legend(loc="outside upper center", ncols=columns, frameon=False)

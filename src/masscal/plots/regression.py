@@ -8,46 +8,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from masscal.arrays import Floats
-from masscal.plots.canvas import (
-    BLUE,
-    GREY,
-    MOST_OUTLINED,
-    RED,
-    expect,
-    label,
-    legend_above,
-    stacked,
-)
+from masscal.plots import canvas
+from masscal.plots.canvas import expect, label, legend_above, points, stacked
 from masscal.plots.panels import panel_grid
 from masscal.regression import Aerostatic, Curve
 
 _BAND = "#cfe3f2"
-
-
-def _points(axes: Any, x: Floats, y: Floats, suspect: Any, **bars: Floats) -> None:
-    for chosen, colour, marker, name in (
-        (~suspect, BLUE, "o", None),
-        (suspect, RED, "D", "suspect"),
-    ):
-        if chosen.any():
-            axes.errorbar(
-                x[chosen],
-                y[chosen],
-                **{key: u[chosen] for key, u in bars.items()},
-                fmt=marker,
-                color=colour,
-                markersize=3 if len(x) < 100 or name else 1.5,
-                linewidth=0.8,
-                label=None if bars else name,
-                rasterized=len(x) > MOST_OUTLINED,
-            )
-
-
-def _residual_axes(axes: Any, x: Floats, normalised: Floats, suspect: Any) -> None:
-    _points(axes, x, normalised, suspect)
-    axes.axhline(0, color=GREY, linewidth=0.6)
-    reach = 1.15 * max(2.0, float(np.abs(np.nan_to_num(normalised)).max()))
-    axes.set(ylabel="normalised residual", ylim=(-reach, reach))
 
 
 def curve_fit(curve: Curve, *, x_unit: str = "", y_unit: str = "") -> Figure:
@@ -59,11 +25,11 @@ def curve_fit(curve: Curve, *, x_unit: str = "", y_unit: str = "") -> Figure:
     grid = np.linspace(x.min(), x.max(), 200)
     along = curve.y_at(grid)
     top.plot(grid, along.values, color="black", linewidth=0.8, label="curve")
-    _points(top, x, y, suspect, xerr=curve.u_x, yerr=curve.u_y)
+    points(top, x, y, suspect, xerr=curve.u_x, yerr=curve.u_y)
     middle.fill_between(grid, -along.u, along.u, color=_BAND, label="u of the curve")
     middle.axhline(0, color="black", linewidth=0.8)
-    _points(middle, x, y - curve.y_at(x).values, suspect, xerr=curve.u_x, yerr=curve.u_y)
-    _residual_axes(bottom, x, curve.normalised_residuals, suspect)
+    points(middle, x, y - curve.y_at(x).values, suspect, xerr=curve.u_x, yerr=curve.u_y)
+    canvas.normalised_points(bottom, x, curve.normalised_residuals, suspect)
     x_unit, y_unit = (f" [{label(unit)}]" if unit else "" for unit in (x_unit, y_unit))
     top.set_ylabel(f"y{y_unit}")
     middle.set_ylabel(f"y − curve{y_unit}")
@@ -95,7 +61,7 @@ def aerostatic_fit(result: Aerostatic, *, names: Sequence[str] | None = None) ->
         own = np.flatnonzero(np.array(loads) == known[at])
         own = own[np.argsort(fitted_x[own])]
         axes.plot(fitted_x[own], fitted_y[own], color="black", linewidth=0.8)
-        _points(axes, x[own], y[own], _suspects(result)[own], xerr=u_x[own], yerr=u_y[own])
+        points(axes, x[own], y[own], _suspects(result)[own], xerr=u_x[own], yerr=u_y[own])
         axes.set_xlabel("air density [kg/m³]", fontsize=7, labelpad=2)
         axes.set_ylabel("difference [mg]", fontsize=7, labelpad=2)
         axes.yaxis.set_major_locator(MaxNLocator(4))
@@ -104,14 +70,10 @@ def aerostatic_fit(result: Aerostatic, *, names: Sequence[str] | None = None) ->
 
 def aerostatic_residuals(result: Aerostatic) -> Figure:
     """Each difference less the fit, and its normalised residual, against the air density."""
-    x, suspect = _column(expect(result, Aerostatic), "air_density_kg_m3"), _suspects(result)
-    figure, (upper, lower) = stacked(3.6, rows=2)
+    x = _column(expect(result, Aerostatic), "air_density_kg_m3")
     residuals = _column(result, "difference_mg") - _column(result, "fitted_difference_mg")
-    _points(upper, x, residuals, suspect, yerr=_column(result, "u_difference_mg"))
-    upper.axhline(0, color=GREY, linewidth=0.6)
-    upper.set_ylabel("residual [mg]")
-    _residual_axes(lower, x, _column(result, "normalised"), suspect)
+    u, normalised = _column(result, "u_difference_mg"), _column(result, "normalised")
+    figure, lower = canvas.residual_pair(x, residuals, u, normalised, _suspects(result))
     lower.set_xlabel("air density [kg/m³]")
-    if suspect.any():
-        legend_above(figure)
+    legend_above(figure)
     return figure

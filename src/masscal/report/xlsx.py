@@ -11,6 +11,8 @@ from collections.abc import Mapping
 from html import escape
 from typing import Any
 
+import numpy as np
+
 from masscal.io.sheets import writable
 from masscal.view.sections import Sheet
 
@@ -19,12 +21,14 @@ _MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
 _RELATION = f"{_SCHEMAS}/officeDocument/2006/relationships"
 _TYPE = "application/vnd.openxmlformats"
 _PART_TYPE = f"{_TYPE}-officedocument.spreadsheetml"
-# Style 1 is for text, and style 2 for the bold text of a header.
+_FORMAT = '<xf numFmtId="{}" fontId="{}" fillId="0" borderId="0"/>'.format
+# Style 1 is for text (number format 49), and style 2 for the bold text of a header.
 _STYLES = f"""<styleSheet {_MAIN}><fonts><font><sz val="11"/><name val="Calibri"/></font>
 <font><b/><sz val="11"/><name val="Calibri"/></font></fonts>
 <fills><fill><patternFill patternType="none"/></fill></fills><borders><border/></borders>
-<cellStyleXfs><xf/></cellStyleXfs><cellXfs><xf/><xf numFmtId="49"/><xf numFmtId="49" fontId="1"/>
-</cellXfs><cellStyles><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles></styleSheet>"""
+<cellStyleXfs>{_FORMAT(0, 0)}</cellStyleXfs>
+<cellXfs>{_FORMAT(0, 0)}{_FORMAT(49, 0)}{_FORMAT(49, 1)}</cellXfs>
+<cellStyles><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles></styleSheet>"""
 
 
 def _letters(column: int) -> str:
@@ -33,12 +37,14 @@ def _letters(column: int) -> str:
 
 def _cell(place: str, value: Any, style: int) -> str:
     """Text is never taken for a formula. None and NaN leave the cell empty."""
-    if isinstance(value, bool):
-        return f'<c r="{place}" t="b"><v>{value:d}</v></c>'
+    if isinstance(value, float) and math.isfinite(value):
+        return f'<c r="{place}"><v>{float(value)!r}</v></c>'
+    if isinstance(value, np.generic):
+        return _cell(place, value.item(), style)
+    if isinstance(value, int):
+        return f'<c r="{place}" t="{"b" if isinstance(value, bool) else "n"}"><v>{value:d}</v></c>'
     if value is None or value == "" or value != value:
         return ""
-    if not isinstance(value, str) and math.isfinite(value):
-        return f'<c r="{place}"><v>{float(value)!r}</v></c>'
     text = f'<t xml:space="preserve">{escape(writable("the result", str(value)))}</t>'
     return f'<c r="{place}" s="{style}" t="inlineStr"><is>{text}</is></c>'
 
@@ -55,9 +61,9 @@ def _worksheet(rows: Sheet) -> str:
         parts.append(f'<col min="{number}" max="{number}" width="{width}" customWidth="1"/>')
     parts.append("</cols><sheetData>")
     for number, row in enumerate(rows, 1):
-        style, pairs = 2 if number == 1 else 1, zip(letters, row, strict=True)
-        written = "".join(_cell(f"{letter}{number}", value, style) for letter, value in pairs)
-        parts.append(f'<row r="{number}">{written}</row>')
+        line, style, pairs = str(number), 2 if number == 1 else 1, zip(letters, row, strict=True)
+        written = [_cell(letter + line, value, style) for letter, value in pairs]
+        parts.append(f'<row r="{line}">{"".join(written)}</row>')
     return "".join([*parts, "</sheetData></worksheet>"])
 
 
@@ -90,6 +96,7 @@ def xlsx_bytes(sheets: Mapping[str, Sheet]) -> bytes:
     }
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        # Programs that guess the type of a file expect the content types first.
         for path, xml in reversed(parts.items()):
-            archive.writestr(path, xml)
+            archive.writestr(path, f'<?xml version="1.0" encoding="UTF-8"?>\n{xml}')
     return stream.getvalue()

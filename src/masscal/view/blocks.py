@@ -11,8 +11,8 @@ Columns = dict[str, Sequence[Cell]]
 
 
 def _wrapped(text: str, bullet: str = "") -> str:
-    indents = {"initial_indent": bullet, "subsequent_indent": " " * len(bullet)}
-    return textwrap.fill(text, 100, break_long_words=False, break_on_hyphens=False, **indents)
+    lines = textwrap.wrap(text, 100 - len(bullet), break_long_words=False, break_on_hyphens=False)
+    return bullet + f"\n{' ' * len(bullet)}".join(lines)
 
 
 @dataclass(frozen=True, slots=True)

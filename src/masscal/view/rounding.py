@@ -1,5 +1,6 @@
 """Rounding for print (GUM 7.2.6): once, in decimal, from the shortest digits of the double."""
 
+import functools
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 
 # Wide enough for any double in fixed notation.
@@ -14,6 +15,7 @@ def _fixed(value: Decimal) -> str:
     return f"{abs(value) if value.is_zero() else value:f}"
 
 
+@functools.lru_cache(64)
 def _last_place(value: float, digits: int) -> Decimal:
     """The place of the last significant digit, after any carry: 0.0996 becomes 0.10."""
     rounded = Context(prec=digits, rounding=ROUND_HALF_EVEN).plus(_decimal(value))
