@@ -18,8 +18,13 @@ install(TARGETS masscal EXPORT masscal
   ARCHIVE DESTINATION ${library_dir}
   RUNTIME DESTINATION ${runtime_dir}
   INCLUDES DESTINATION ${include_dir})
-install(FILES cpp/include/masscal/masscal.h cpp/include/masscal/masscal.f90
-  DESTINATION ${include_dir}/masscal)
+include(cmake/Declarations.cmake)
+set(header ${PROJECT_SOURCE_DIR}/cpp/include/masscal/masscal.h)
+masscal_write_declarations(${header} ${PROJECT_BINARY_DIR})
+install(FILES ${header} ${PROJECT_BINARY_DIR}/masscal.f90 DESTINATION ${include_dir}/masscal)
+if(MASSCAL_PYTHON)
+  install(FILES ${PROJECT_BINARY_DIR}/capi.pxd DESTINATION masscal)
+endif()
 install(EXPORT masscal NAMESPACE masscal:: FILE masscalTargets.cmake DESTINATION ${package_dir})
 
 include(CMakePackageConfigHelpers)

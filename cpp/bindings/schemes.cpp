@@ -19,39 +19,34 @@ using schemes::Rows;
 using schemes::Search;
 using Released = py::call_guard<py::gil_scoped_release>;
 
-// The Python class has checked the types of its fields, which have the same names.
-Problem read_problem(py::handle given) {
-  const auto read = [](py::handle from, const char* name, auto& field) {
+// Copies an attribute of `from` into a member, unless it is None.
+auto reader(py::handle from) {
+  return [from](const char* name, auto& member) {
+    using Member = std::remove_reference_t<decltype(member)>;
     if (const py::object value = from.attr(name); !value.is_none()) {
-      field = value.cast<std::remove_reference_t<decltype(field)>>();
+      if constexpr (std::is_enum_v<Member>) {
+        member = named<Member>(value.cast<std::string>(), name);
+      } else {
+        member = value.cast<Member>();
+      }
     }
   };
+}
+
+// The Python class has checked the types of its fields, which have the same names.
+Problem read_problem(py::handle given) {
   Problem problem;
-  read(given, "nominal_g", problem.nominal_g);
-  read(given, "references", problem.references);
-  read(given, "restraint", problem.restraint);
-  read(given, "weighings", problem.weighings);
-  read(given, "max_on_pan", problem.constraints.max_on_pan);
-  read(given, "max_repeats", problem.constraints.max_repeats);
-  read(given, "total_readings", problem.constraints.total_readings);
-  read(given, "required", problem.constraints.required);
-  read(given, "forbidden", problem.constraints.forbidden);
-  read(given, "orthogonal", problem.constraints.orthogonal);
-  read(given, "robust", problem.constraints.robust);
-  const auto loss = given.attr("loss").cast<std::string>();
-  problem.loss = loss == "absolute"   ? schemes::Loss::absolute
-                 : loss == "relative" ? schemes::Loss::relative
-                 : loss == "worst"    ? schemes::Loss::worst
-                                      : schemes::Loss::determinant;
+  const auto read = reader(given);
+  read("nominal_g", problem.nominal_g);
+  read("weighings", problem.weighings);
+  problem.declare(read);
   if (const py::object model = given.attr("variance"); !model.is_none()) {
-    read(model, "readings", problem.variance.readings);
-    read(model, "convection", problem.variance.convection);
-    read(model, "convection_per_reading", problem.variance.convection_per_reading);
+    problem.variance.declare(reader(model));
     for (const py::handle range : model.attr("ranges")) {
       schemes::Balance& balance = problem.variance.balances.emplace_back();
-      read(range, "capacity_g", balance.capacity_g);
-      read(range, "repeatability_mg", balance.repeatability_mg);
-      read(range, "between_sequence_mg", balance.between_sequence_mg);
+      reader(range)("capacity_g", balance.capacity_g);
+      reader(range)("repeatability_mg", balance.repeatability_mg);
+      reader(range)("between_sequence_mg", balance.between_sequence_mg);
     }
   }
   return problem;

@@ -92,7 +92,8 @@ class Resolver {
     const Positions described = index_names(job_.sequences, "sequences");
     for (std::size_t row = 0; row < job_.sequences.size(); ++row) {
       if (positions.count(job_.sequences[row].name) == 0) {
-        reject("no reading belongs to the sequence '" + job_.sequences[row].name + "'",
+        reject("no reading belongs to the sequence '" + job_.sequences[row].name +
+                   "'; check its name, or remove this row",
                {"sequences", row});
       }
     }
@@ -109,13 +110,14 @@ class Resolver {
       const Place place{"combinations", row};
       Sides sides = resolve_sides(combination.plus, combination.minus, place);
       if (sides.plus.empty()) {
-        reject("the combination names no weight under 'plus'", place);
+        reject("the column 'plus' of this combination is empty; name at least one weight there",
+               place);
       }
       for (const Members* side : {&sides.plus, &sides.minus}) {
         for (const std::size_t member : *side) {
           if (combination.role == Role::reference && is_accessory(job_.weights[member].role)) {
-            reject("'" + job_.weights[member].name + "' is not estimated, so it cannot be part " +
-                       "of a restraint",
+            reject("'" + job_.weights[member].name + "' is a pad or a sensitivity weight, so it " +
+                       "cannot be part of a combination whose role is 'reference'",
                    place);
           }
         }
@@ -163,7 +165,10 @@ class Resolver {
     }
     if (name.empty()) {
       if (job_.balances.size() > 1) {
-        reject("the job has several balances, and this row does not say which one was used", place);
+        reject(
+            "the job has several balances, and this row does not say which one was used; fill in "
+            "the column 'balance'",
+            place);
       }
       return 0;
     }
@@ -188,7 +193,8 @@ class Resolver {
         balance = reading.balance;
       } else if (!reading.balance.empty() && reading.balance != balance) {
         reject("the sequence '" + sequence.name + "' is on the balance '" + balance +
-                   "', but this reading on '" + reading.balance + "'",
+                   "', but this reading is on '" + reading.balance +
+                   "'; all readings of a sequence must be on one balance",
                place);
       }
       if (reading.time_s.has_value() != first.time_s.has_value()) {
@@ -199,7 +205,7 @@ class Resolver {
                                          : static_cast<double>(sequence.times.size());
       if (!sequence.times.empty() && time <= sequence.times.back()) {
         reject("this reading is not later than the one before it in the sequence '" +
-                   sequence.name + "'; list the readings in the order of taking",
+                   sequence.name + "'; list the readings in the order in which they were taken",
                place);
       }
       sequence.times.push_back(time);
@@ -225,16 +231,21 @@ class Resolver {
 
   void add(Weighing weighing) {
     if (!names_.emplace(weighing.name, 0).second) {
-      reject("the name '" + weighing.name + "' already belongs to another comparison or sequence",
-             weighing.place);
+      reject(
+          "the name '" + weighing.name +
+              "' already belongs to another comparison or sequence; give this one a different name",
+          weighing.place);
     }
     weighing.nominal_mg = nominal_of(weighing.loads.front());
     for (std::size_t load = 1; load < weighing.loads.size(); ++load) {
       const double nominal = nominal_of(weighing.loads[load]);
       if (nominal == 0.0 || weighing.nominal_mg == 0.0) {
-        reject("one side has no weight", weighing.place);
+        reject(
+            "one side has no weight; each side needs at least one that is not a pad or a "
+            "sensitivity weight",
+            weighing.place);
       }
-      // A few roundings of the sum; 1 mg beside 5 t is still 2e-10.
+      // The limit allows for rounding in the sums. A real mismatch of 1 mg in 5 t is 2e-10.
       if (std::abs(nominal - weighing.nominal_mg) > 1e-13 * nominal) {
         reject("the nominal masses of the sides differ: " + describe(job_, weighing.loads[load]) +
                    " is " + to_text(nominal / 1e3) + " g, but " +
@@ -244,7 +255,8 @@ class Resolver {
       }
       if (weights_of(weighing.loads[load]) == weights_of(weighing.loads[load - 1])) {
         reject("the loads " + describe(job_, weighing.loads[load - 1]) + " and " +
-                   describe(job_, weighing.loads[load]) + " hold the same weights",
+                   describe(job_, weighing.loads[load]) +
+                   " hold the same weights, so nothing is compared",
                weighing.place);
       }
     }
@@ -261,7 +273,7 @@ class Resolver {
   Positions names_;
 };
 
-// Buoyancy corrected in some rows and forgotten in others would give a wrong result quietly.
+// If buoyancy were corrected in some rows and forgotten in others, the result would be wrong.
 void check_air_is_complete(const Job& job, Layout& layout) {
   if (!layout.in_air) {
     const auto first = std::find_if(job.weights.begin(), job.weights.end(), has_volume);
@@ -292,7 +304,8 @@ void check_air_is_complete(const Job& job, Layout& layout) {
     if (!warned) {
       warned = true;
       layout.warnings.push_back(
-          {"without an air density, this row and others like it have no buoyancy correction",
+          {"this row has no air density, so it gets no buoyancy correction; the same holds for "
+           "every other row without one",
            weighing.place});
     }
   }
@@ -312,8 +325,8 @@ void warn_of_exact_volumes(const Job& job, Layout& layout) {
         exact.size() > 1 ? " and of " + std::to_string(exact.size() - 1) + " more weights" : "";
     layout.warnings.push_back({"the volume or density of '" + job.weights[exact.front()].name +
                                    "'" + others +
-                                   " has no uncertainty and is taken as exact; write 0 if that "
-                                   "is meant",
+                                   " has no uncertainty and is taken as exact; give its "
+                                   "uncertainty, or write 0 if it is exact",
                                {"weights", exact.front()}});
   }
 }

@@ -22,13 +22,13 @@ def test_only_the_c_functions_are_exported(shell):
 
 
 def test_cython_declarations():
-    source = Path(masscal.__file__).with_name("capi.pxd").read_text()
+    source = Path(masscal.get_include()).with_name("capi.pxd").read_text()
     assert prototypes(source) == DECLARED
 
 
 def test_fortran_declarations(shell):
     require_tools("gfortran")
-    module = HEADER.with_suffix(".f90")
+    module = Path(masscal.get_include(), "masscal/masscal.f90")
     printed = shell("gfortran", "-std=f2018", "-fsyntax-only", "-fc-prototypes", module)
 
     def passed_as(kind):
@@ -50,6 +50,19 @@ def test_fortran_declarations(shell):
     assert shapes(prototypes(printed)) == shapes(DECLARED)
     codes = r"(MASSCAL_[A-Z_]+) (?:= )?(\d+)"
     assert re.findall(codes, module.read_text()) == re.findall(codes, HEADER.read_text())
+
+
+def test_fortran_knows_arrays_from_single_numbers():
+    module = Path(masscal.get_include(), "masscal/masscal.f90").read_text()
+    for line in (
+        "real(c_double), intent(in) :: design(*)",
+        "real(c_double), intent(in), optional :: u_x(*)",
+        "real(c_double), intent(inout), optional :: chi2",
+        "integer(c_int64_t), intent(inout) :: rows",
+        "type(c_ptr), intent(out) :: result",
+        "type(c_funptr), value :: progress",
+    ):
+        assert f" {line}\n" in module
 
 
 def test_the_manual_names_every_function():

@@ -15,6 +15,7 @@
 #include <string>
 #include <vector>
 
+#include "masscal/names.hpp"
 #include "masscal/parallel.hpp"
 
 namespace masscal::schemes {
@@ -30,6 +31,7 @@ enum class Loss {
   worst,        // the largest variance
   determinant,  // of the covariance matrix
 };
+inline Names names_of(Loss) { return {"absolute", "relative", "worst", "determinant"}; }
 
 // A balance, or one range of loads. A comparison goes on the smallest that takes one of its sides.
 struct Balance {
@@ -46,6 +48,13 @@ struct VarianceModel {
   double convection = 0;          // a standard deviation, relative to the load
   // Convection is new at every reading, so that it is multiplied by f(k) too.
   bool convection_per_reading = false;
+
+  template <class Option>
+  void declare(const Option& option) {
+    option("readings", readings);
+    option("convection", convection);
+    option("convection_per_reading", convection_per_reading);
+  }
 };
 
 // 0 is no limit.
@@ -70,6 +79,21 @@ struct Problem {
   Loss loss = Loss::absolute;
   VarianceModel variance;
   Constraints constraints;
+
+  // Calls option(name, member) for each option, by the name that it has in C and in Python.
+  template <class Option>
+  void declare(const Option& option) {
+    option("references", references);
+    option("restraint", restraint);
+    option("loss", loss);
+    option("max_on_pan", constraints.max_on_pan);
+    option("max_repeats", constraints.max_repeats);
+    option("total_readings", constraints.total_readings);
+    option("required", constraints.required);
+    option("forbidden", constraints.forbidden);
+    option("orthogonal", constraints.orthogonal);
+    option("robust", constraints.robust);
+  }
 };
 
 struct Scheme {

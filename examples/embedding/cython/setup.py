@@ -16,4 +16,4 @@ extension = Extension(
     runtime_library_dirs=[masscal.get_library_dir()],
 )
 # Cython does not find the .pxd of an editable install by itself.
-setup(ext_modules=cythonize(extension, include_path=[str(Path(masscal.__file__).parents[1])]))
+setup(ext_modules=cythonize(extension, include_path=[str(Path(masscal.get_include()).parents[1])]))
