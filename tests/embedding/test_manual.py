@@ -78,7 +78,10 @@ def test_options_and_fields(c, calls):
         known = set(offered(c, function, calls[function], "?", "; it has "))
         fields = set(c.make(function, *before, options, *after).texts("fields")) - {"fields"}
         if function in ("calibrate", "budget"):
-            assert (function, (known | fields) - names_in(section("Calibration"))) == (function, set())
+            assert (function, (known | fields) - names_in(section("Calibration"))) == (
+                function,
+                set(),
+            )
             continue
         listed = list(map(names_in, row_of(f"`masscal_{function}`").split("|")))
         if function == "scheme_design":
