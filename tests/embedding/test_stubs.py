@@ -48,4 +48,4 @@ def test_every_submodule_has_a_stub():
 
 @pytest.mark.parametrize("path", STUBS, ids=lambda path: path.stem)
 def test_a_stub_has_the_names_and_arguments_of_its_module(path):
-    assert_follows(ast.parse(path.read_text("utf-8")).body, getattr(_core, path.stem, _core))
+    assert_follows(ast.parse(path.read_text("utf-8")).body, vars(_core).get(path.stem, _core))
