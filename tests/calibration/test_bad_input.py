@@ -207,7 +207,9 @@ def test_faulty_readings():
     job = lettered(sequence("s", "ABBA", [0.1, 0.3, 0.2, 0.7], [0, 1, 2, 3], balance="x"))
     refused(with_row(job, "readings", 2, time_s=1.0), r"readings\[2\]: .*not later")
     refused(with_row(job, "readings", 2, time_s=None), r"readings\[2\]: .*or for none")
-    refused(with_row(job, "readings", 2, balance="y"), r"readings\[2\]: .*but this reading is on 'y'")
+    refused(
+        with_row(job, "readings", 2, balance="y"), r"readings\[2\]: .*but this reading is on 'y'"
+    )
     refused(with_rows(job, "readings", indication_mg=5.0), "no scatter at all")
     refused(with_settings(job, "readings", route="all-differences"), "needs the method", "ols")
     job = lettered(sequence("s", ["A", "B", "Bs", "A"], [0, 1, 2, 3]))

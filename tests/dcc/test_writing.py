@@ -9,8 +9,9 @@ from lxml import etree
 
 import masscal
 from masscal import dcc
-from masscal.dcc.vocabulary import NAMESPACES
+from masscal.dcc.vocabulary import NAMESPACES, Unit, _property, property_id
 from masscal.job import Combination, Settings
+from masscal.job.declaration import WeightProperty
 
 
 def whole_set():
@@ -138,3 +139,10 @@ def test_nothing_is_made_up(certify, tmp_path, job, message):
     with pytest.raises(masscal.InputError, match=message):
         certify(job)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_new_property_of_a_weight_needs_no_list_of_its_own():
+    known = _property(WeightProperty("surface layer", "mg", ("layer_mg", "u_layer_mg"), False))
+    assert (known.ref_type, known.title) == ("masscal_surfaceLayer", "Surface layer")
+    assert (known.field, known.unit) == ("layer_mg", Unit(r"\kilogram", -6))
+    assert property_id("weight1", "surface layer") == "weight1_surface_layer"
