@@ -6,8 +6,6 @@ import math
 from collections.abc import Mapping
 from typing import Any, Literal, get_type_hints
 
-import msgspec
-
 from masscal.errors import InputError
 from masscal.io.columns import Column, columns_of, job_tables
 from masscal.io.spelling import quoted, suggestion
@@ -57,6 +55,8 @@ def from_data(data: Mapping[str, Any]) -> Job:
 
 
 def _schema() -> dict[str, Any]:
+    import msgspec  # It is slow to load, and few runs need the schema.
+
     def rows_of(declaration: Any) -> dict[str, Any]:
         columns = {column.field: column for column in columns_of(declaration)}
         types = {

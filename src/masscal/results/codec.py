@@ -19,7 +19,6 @@ from fractions import Fraction
 from types import NoneType, UnionType
 from typing import Any, Union, get_args, get_origin, get_type_hints
 
-import msgspec
 import numpy as np
 
 from masscal.errors import InputError
@@ -104,6 +103,8 @@ class Codec:
         if origin in (dict, Mapping):
             entries = self.read(dict, data, path).items()
             return {key: self.read(parts[1], item, f"{path}.{key}") for key, item in entries}
+        import msgspec  # It is slow to load, and most runs only write.
+
         try:
             if origin is np.ndarray:
                 return _array(data, get_args(parts[1])[0])
