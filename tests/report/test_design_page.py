@@ -42,7 +42,7 @@ def test_a_table(run, tmp_path):
 
 @pytest.mark.parametrize(
     ("words", "message"),
-    [(("--best", 3), "does not go with --report"), (("--write-job", "r.html"), "twice")],
+    [(("--output", "no/r.csv"), "no folder"), (("--write-job", "r.html"), "twice")],
 )
 def test_refusals(run, tmp_path, monkeypatch, words, message):
     monkeypatch.chdir(tmp_path)

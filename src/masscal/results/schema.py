@@ -4,7 +4,6 @@ from dataclasses import is_dataclass
 from types import NoneType, UnionType
 from typing import Any, Union, get_args, get_origin, get_type_hints
 
-import msgspec
 import numpy as np
 
 from masscal.results.codec import Codec, is_required, null_is_infinite, stored_fields, types_of
@@ -24,6 +23,8 @@ def schema_of(kind: Any, keys: dict[str, str] | None = None) -> dict[str, Any]:
     if origin is np.ndarray:
         return {"anyOf": [_NUMBERS, {"type": "array", "items": _NUMBERS}]}
     if not (isinstance(kind, type) and is_dataclass(kind)):
+        import msgspec  # It is slow to load, and few runs need the schema.
+
         return msgspec.json.schema(kind)
 
     properties, required, derived = {}, [], getattr(kind, "_DERIVED", ())
