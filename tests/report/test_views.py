@@ -55,6 +55,8 @@ def test_each_level_is_shown_where_it_belongs():
     assert view.text(details=True) == f"{short}DETAILS\nATTENTION"
     page = visible_text(render(None, ".html", view).decode())
     assert page.startswith("1 check FAILED bad 1 warning doubt PAGE DETAILS ATTENTION ANSWER")
+    with pytest.raises(masscal.InputError, match="no table"):
+        render(None, ".csv", view)
 
 
 def test_a_shortened_table_keeps_its_largest_rows_and_says_so():
@@ -113,6 +115,8 @@ def test_a_workbook_keeps_each_kind_of_cell():
     assert stored[4] is True
     with pytest.raises(masscal.InputError, match="cannot be written"):
         xlsx_bytes({"sheet": [["\x07"]]})
+    with pytest.raises(masscal.InputError, match="too large for a workbook"):
+        xlsx_bytes({"sheet": [[""] * (2**14 + 1)]})
 
 
 def test_the_plots_of_many_weights_have_few_parts_and_the_same_figures():

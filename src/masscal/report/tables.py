@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from masscal.errors import InputError
 from masscal.io.sheets import cell_of, csv_text
 from masscal.report.xlsx import xlsx_bytes
 from masscal.view import Facts, Level, Notice, Table, Text, View
@@ -52,7 +53,10 @@ def workbook_bytes(view: View) -> bytes:
 
 
 def _first_table(view: View) -> Sheet:
-    header, *rows = _sheet(next(b for b in view.blocks(*Level) if isinstance(b, Table)))
+    tables = (block for block in view.blocks(*Level) if isinstance(block, Table))
+    if (table := next(tables, None)) is None:
+        raise InputError("this result has no table for a CSV file. Write it as .json or .xlsx.")
+    header, *rows = _sheet(table)
     return [[*header, "all checks passed"], *([*row, not view.findings.failed] for row in rows)]
 
 

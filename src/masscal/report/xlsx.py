@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from masscal.errors import InputError
 from masscal.io.sheets import writable
 from masscal.view.sections import Sheet
 
@@ -78,6 +79,8 @@ def _relations(kinds: Mapping[str, str]) -> str:
 def xlsx_bytes(sheets: Mapping[str, Sheet]) -> bytes:
     parts, kinds, names = {"xl/styles.xml": _STYLES}, {}, ""
     for number, (name, rows) in enumerate(sheets.items(), 1):
+        if len(rows) > 2**20 or len(rows[0]) > 2**14:
+            raise InputError(f"the table '{name}' is too large for a workbook. Write it as .json.")
         parts[f"xl/worksheets/sheet{number}.xml"] = _worksheet(rows)
         kinds[f"worksheets/sheet{number}.xml"] = "worksheet"
         names += f'<sheet name="{escape(name)}" sheetId="{number}" r:id="r{number}"/>'

@@ -95,7 +95,7 @@ def _losses(table: "LossTable", chosen: int | None = None) -> Iterator[Block]:
     yield Table("The least loss", columns)
     for number, reason in table.omitted:
         if number >= min(table.weighings, default=0) - 1:
-            yield Text(f"{counted(number, 'weighing')}: {reason}.")
+            yield Text(f"No scheme of {counted(number, 'weighing')} is listed ({reason}).")
 
 
 def _assumptions(problem: Problem) -> Iterator[Block]:
