@@ -19,23 +19,26 @@ Loss = Literal["absolute", "relative", "worst", "determinant"]
 class Problem:
     """A set of weights, a loss and what the laboratory allows.
 
-    nominal_g: in any order, and read as decimals, so that 0.1 + 0.2 balances 0.3. The unit matters
-        only to a variance model.
-    weighings: the comparisons of a scheme, repeats included.
-    loss: the sum of the weights' variances ("absolute"); the same, each over the square of the
-        weight's nominal mass as a fraction of the first reference's or the restraint's
-        ("relative"); the largest variance ("worst"); the "determinant" of their covariance.
-    references: the positions, from 0, of the weights that are known exactly.
-    restraint: only the sum of the references is known, as in NIST's designs.
-    variance: without a model, every comparison has unit variance.
-    max_on_pan: the most weights on either side of a comparison.
-    max_repeats: the most times that a scheme may hold one comparison.
-    total_readings: the sequences share so many readings equally. `design` then chooses the number
-        of sequences too; `weighings` and the model's `readings`, if given, are upper limits.
-    required, forbidden: comparisons, as rows of -1, 0 and 1 of either sign.
-    orthogonal: XᵀX must be diagonal, for the columns X of the unknown weights.
-    robust: every weight must stay determined after the loss of any one weighing.
-    names: for print and for `Scheme.empty_job`. The default is 200g, 200g*, 200g** and so on.
+    Attributes:
+        nominal_g: The nominal masses, in any order. They are read as decimals, so 0.1 + 0.2
+            balances 0.3. Their unit matters only if there is a variance model.
+        weighings: The number of comparisons in a scheme, including repeats.
+        loss: What to minimise. "absolute" is the sum of the weights' variances. "relative" first
+            divides each by the square of the weight's nominal mass, taken relative to the first
+            reference or the restraint. "worst" is the largest variance, and "determinant" is the
+            determinant of the covariance.
+        references: The positions, counted from 0, of the weights that are known exactly.
+        restraint: Only the sum of the references is known, as in NIST's designs.
+        variance: The variance model. Without one, every comparison has the variance 1.
+        max_on_pan: The largest number of weights on either side of a comparison.
+        max_repeats: How often a scheme may use the same comparison.
+        total_readings: The sequences share this many readings equally. `design` then also chooses
+            the number of sequences, with `weighings` and the model's `readings` as upper limits.
+        required: Comparisons that a scheme must contain, as rows of -1, 0 and 1 of either sign.
+        forbidden: Comparisons that it must not contain, in the same form.
+        orthogonal: XᵀX must be diagonal, for the columns X of the unknown weights.
+        robust: Every weight must stay determined after the loss of any one weighing.
+        names: The names in tables and in `Scheme.empty_job`. The default is 200g, 200g* and so on.
     """
 
     nominal_g: Sequence[float]
