@@ -5,4 +5,12 @@ find_path(MASSCAL_BOOST_INCLUDE_DIR boost/math/distributions/students_t.hpp
 target_include_directories(masscal_core SYSTEM PRIVATE ${MASSCAL_BOOST_INCLUDE_DIR})
 
 target_sources(masscal_core PRIVATE
-  distributions.cpp)
+  calibration.cpp
+  checks.cpp
+  conformity.cpp
+  distributions.cpp
+  regression.cpp
+  validation.cpp
+  wording.cpp)
+set_source_files_properties(distributions.cpp TARGET_DIRECTORY masscal_core
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -25,4 +25,15 @@ std::string to_text(double value) {
   return text.str();
 }
 
+std::string in_quotes(std::string_view text) { return "'" + std::string(text) + "'"; }
+
+std::string place_text(const Place& place) {
+  const bool whole = place.row == Place::whole_table;
+  return place.table + (whole ? "" : "[" + std::to_string(place.row) + "]");
+}
+
+std::string placed(const std::string& message, const Place& place) {
+  return place.table.empty() ? message : place_text(place) + ": " + message;
+}
+
 }  // namespace masscal

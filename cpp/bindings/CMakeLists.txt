@@ -5,6 +5,7 @@ find_package(pybind11 3.0 CONFIG REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 pybind11_add_module(_core NO_EXTRAS ${sources})
 masscal_compile_options(_core)
+target_include_directories(_core PRIVATE ${PROJECT_SOURCE_DIR}/cpp)
 target_link_libraries(_core PRIVATE masscal::core)
 # The bindings only convert arguments; optimising them for size halves their compile time.
 target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-Os>)

@@ -90,6 +90,7 @@ void bind(py::module_& module) {
 
   py::class_<EmpiricalDistribution>(module, "EmpiricalDistribution")
       .def("quantile", &EmpiricalDistribution::quantile)
+      .def("quantile_error", &EmpiricalDistribution::quantile_error)
       .def("symmetric_interval",
            [](const EmpiricalDistribution& self, double coverage) {
              return to_tuple(self.symmetric_interval(coverage));
@@ -133,8 +134,7 @@ py::object run_simulation(const Simulation& simulation, std::uint64_t first, std
     const py::gil_scoped_release released;
     summary = simulation.run(first, last, histograms, threads, report);
   } catch (const NonFiniteTrial& fault) {
-    const py::object type =
-        py::module_::import("masscal.arrays.summary").attr("NonFiniteError");
+    const py::object type = py::module_::import("masscal.arrays.summary").attr("NonFiniteError");
     py::set_error(type, type(fault.what(), fault.trial, fault.output));
     throw py::error_already_set();
   }

@@ -1,10 +1,10 @@
 #include <pybind11/stl.h>
 
+#include "fields.hpp"
 #include "graph_data.hpp"
 #include "job_data.hpp"
 #include "linalg_arrays.hpp"
-#include "masscal/aerostatic.hpp"
-#include "masscal/curve.hpp"
+#include "results/analyses.hpp"
 #include "submodule.hpp"
 
 namespace py = pybind11;
@@ -84,17 +84,9 @@ py::tuple trials(const Model& model, TrialMap map, std::uint64_t seed) {
   return py::make_tuple(Simulation(model, seed, {}, std::move(map)), to_graph_data(model));
 }
 
-py::tuple to_tuple(const Budget& budget) {
-  py::dict lines;
-  for (const auto& [source, variance] : budget.variance_by_source) {
-    lines[py::str(source)] = variance;
-  }
-  lines["correlation"] = budget.variance_between_sources;
-  return py::make_tuple(lines, budget.dof);
-}
-
 // The regression as posed and as solved, for the numpy reference.
-py::dict regression_of(const Aerostatic& found) {
+py::dict regression_of(const AerostaticResult& self) {
+  const Aerostatic& found = self.found;
   const Regression& problem = found.regression;
   py::dict fields;
   fields["design"] = read_only(found.design);
@@ -109,41 +101,21 @@ py::dict regression_of(const Aerostatic& found) {
   return fields;
 }
 
-py::dict weigh(py::handle given, bool svd) {
-  const Job job = to_job(given);
-  Aerostatic found;
-  {
-    const py::gil_scoped_release released;
-    found = aerostatic(job, to_solver(svd));
+std::unique_ptr<AerostaticResult> weigh(py::handle given, bool svd) {
+  Job job = to_job(given);
+  const py::gil_scoped_release released;
+  return std::make_unique<AerostaticResult>(std::move(job), to_solver(svd));
+}
+
+// Takes a masscal.regression.Hydrostatic for each weight.
+void compare_with(AerostaticResult& self, const py::list& rows) {
+  std::vector<IndependentValues> independent;
+  for (const py::handle row : rows) {
+    const auto cell = [&](const char* name) { return row.attr(name).cast<Cell>(); };
+    independent.push_back({{cell("correction_mg"), cell("u_correction_mg")},
+                           {cell("volume_cm3"), cell("u_volume_cm3")}});
   }
-  py::list weights;
-  for (const AerostaticWeight& weight : found.weights) {
-    weights.append(py::make_tuple(weight.has_volume, weight.volume_fitted,
-                                  to_tuple(weight.correction_budget),
-                                  to_tuple(weight.volume_budget), weight.span_kg_m3,
-                                  weight.floor_variance_cm6, weight.deviation_and_u_mg));
-  }
-  py::list points;
-  for (const AerostaticPoint& point : found.points) {
-    const Weighing& weighing = found.layout.weighings[point.weighing];
-    const std::string loads = describe(job, weighing.loads[point.load + 1]) + " vs " +
-                              describe(job, weighing.loads[point.load]);
-    points.append(py::make_tuple(weighing.name + (weighing.loads.size() > 2 ? ", " + loads : ""),
-                                 loads, point.air_density_kg_m3, point.u_air_density_kg_m3,
-                                 point.air_density_residual_kg_m3, point.difference_mg,
-                                 point.u_difference_mg, point.difference_residual_mg,
-                                 point.normalised));
-  }
-  py::dict fields;
-  fields["values"] = read_only(found.values);
-  fields["covariance"] = read_only(found.covariance);
-  fields["weights"] = weights;
-  fields["points"] = points;
-  fields["chi2"] = found.fit.chi2;
-  fields["dof"] = found.fit.dof;
-  fields["warnings"] = to_python(found.warnings);
-  fields["regression"] = regression_of(found);
-  return fields;
+  self.assessment = assess(self.job, self.found, independent);
 }
 
 void bind(py::module_& module) {
@@ -154,6 +126,10 @@ void bind(py::module_& module) {
                auto [model, map] = curve_trials(to_points(given), {degree, rescale});
                return trials(model, std::move(map), seed);
              });
+  bind_result<AerostaticResult>(module, "Solution")
+      .def("compare_with", compare_with)
+      .def("warnings", [](const AerostaticResult& self) { return to_python(self.found.warnings); })
+      .def("regression", regression_of);
   module.def("aerostatic", weigh);
   module.def("aerostatic_trials", [](py::handle job, std::uint64_t seed) {
     const Aerostatic found = aerostatic(to_job(job));

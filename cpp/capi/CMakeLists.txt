@@ -2,7 +2,6 @@ add_library(masscal SHARED
   boundary.cpp
   calibration.cpp
   cell.cpp
-  field.cpp
   job.cpp
   least_squares.cpp
   monitor.cpp

@@ -118,14 +118,6 @@ masscal_status report_exception(masscal_error* error) noexcept {
   return status;
 }
 
-std::string placed(const std::string& message, const Place& place) {
-  if (place.table.empty()) {
-    return message;
-  }
-  const bool whole = place.row == Place::whole_table;
-  return place.table + (whole ? "" : "[" + std::to_string(place.row) + "]") + ": " + message;
-}
-
 void reject_null(const char* name) { reject(std::string(name) + " is NULL"); }
 
 std::size_t checked_size(const double* values, std::int64_t rows, std::int64_t columns,
@@ -155,20 +147,6 @@ bool to_switch(double value, std::string_view name) {
   }
   return value == 1.0;
 }
-
-std::size_t position_in(std::string_view choices, std::string_view given, std::string_view name) {
-  for (std::size_t start = 0, position = 0; start < choices.size(); ++position) {
-    const std::size_t end = std::min(choices.find(", ", start), choices.size());
-    if (choices.substr(start, end - start) == given) {
-      return position;
-    }
-    start = end + 2;
-  }
-  reject(std::string(name) + " cannot be " + in_quotes(given) + "; choose from " +
-         std::string(choices));
-}
-
-std::string in_quotes(std::string_view text) { return "'" + std::string(text) + "'"; }
 
 }  // namespace masscal::capi
 

@@ -83,15 +83,4 @@ std::size_t checked_size(const double* values, std::int64_t rows, std::int64_t c
 int to_whole(double value, std::string_view name);
 bool to_switch(double value, std::string_view name);
 
-// The position of `given` in "first, second, third"; any other text is refused.
-std::size_t position_in(std::string_view choices, std::string_view given, std::string_view name);
-
-// The enumerations' names, in their order. The Python package spells them the same.
-constexpr std::string_view air_formulas = "cipm-2007, cipm-81/91";
-constexpr std::string_view solvers = "qr, svd";
-
-std::string in_quotes(std::string_view text);
-// "weights[2]: message"
-std::string placed(const std::string& message, const Place& place);
-
 }  // namespace masscal::capi

@@ -17,7 +17,7 @@ struct FitResult : masscal_result {
   }
 
   void list(FieldSearch& field) const override {
-    field("estimate", [&] { return Field(fit.estimate().data(), fit.unknowns(), 1, "estimate"); });
+    field("estimate", [&] { return Vector(fit.estimate()); });
     field("u", [&] { return uncertainties_in(fit.covariance()); });
     field("covariance", fit.covariance());
     field("chi2", fit.state().chi2);
@@ -103,7 +103,7 @@ masscal_status masscal_fit(int64_t rows, int64_t unknowns, const double* design,
     reader.read("restraints", problem.restraints);
     reader.read("restraint_values", problem.restraint_values);
     reader.read("rescale", chosen.rescale);
-    reader.choose("solver", solvers, chosen.solver);
+    reader.choose("solver", chosen.solver, solvers());
     reader.refuse_others();
     return std::make_unique<FitResult>(Fit(std::move(problem), chosen));
   });

@@ -1,19 +1,21 @@
 #include "capi/monitor.hpp"
 #include "capi/options.hpp"
-#include "capi/uncertain.hpp"
+#include "results/analyses.hpp"
 
 using namespace masscal;
 using namespace masscal::capi;
 
 namespace {
 
-MonteCarloOptions read_options(int64_t trials, uint64_t seed, const masscal_options* options) {
+MonteCarloOptions read_options(int64_t trials, uint64_t seed, double own_coverage,
+                               const masscal_options* options) {
   if (trials < 0) {
     reject("Monte Carlo needs two trials or more, not " + std::to_string(trials));
   }
   MonteCarloOptions chosen;
   chosen.trials = static_cast<std::uint64_t>(trials);
   chosen.seed = seed;
+  chosen.coverage = own_coverage;
   OptionReader reader(options);
   reader.read("threads", chosen.threads);
   if (double coverage = 0.0; reader.read("coverage", coverage)) {
@@ -30,25 +32,13 @@ masscal_status masscal_monte_carlo(const masscal_result* source, int64_t trials,
                                    masscal_result** result, masscal_error* error) {
   const Watch watch(monitor);
   return create(result, error, [&] {
-    MonteCarloOptions chosen = read_options(trials, seed, options);
     Trials subject = result_of<UncertainResult>(
                          source, "source", "masscal_calibrate, masscal_aerostatic or masscal_curve")
                          .trials();
+    MonteCarloOptions chosen = read_options(trials, seed, subject.coverage, options);
     chosen.progress = watch.progress();
-    MonteCarloResult found = monte_carlo(subject.model, chosen, std::move(subject.map));
+    std::unique_ptr<Result> found = monte_carlo_result(std::move(subject), chosen);
     watch.finish();
-    return result_with(
-        [run = std::move(found), names = std::move(subject.names)](FieldSearch& field) {
-          field("names", names);
-          field("mean", run.statistics.mean);
-          field("u", [&] { return uncertainties_in(run.statistics.covariance); });
-          field("covariance", run.statistics.covariance);
-          field("covariance_error", run.statistics.covariance_error);
-          field.each("symmetric.low", run.symmetric, &Interval::low);
-          field.each("symmetric.high", run.symmetric, &Interval::high);
-          field.each("shortest.low", run.shortest, &Interval::low);
-          field.each("shortest.high", run.shortest, &Interval::high);
-          field("stream_version", stream_version);
-        });
+    return found;
   });
 }

@@ -137,5 +137,6 @@ masscal_status masscal_options_set_text(masscal_options* options, const char* na
 masscal_status masscal_options_set_array(masscal_options* options, const char* name, int64_t rows,
                                          int64_t columns, const double* values,
                                          masscal_error* error) {
-  return guarded(error, [&] { store(options, name, Field(values, rows, columns, "values")); });
+  return guarded(error,
+                 [&] { store(options, name, Field(to_matrix(values, rows, columns, "values"))); });
 }

@@ -6,14 +6,16 @@
 #include <string_view>
 
 #include "capi/boundary.hpp"
-#include "capi/field.hpp"
+#include "capi/result.hpp"
 #include "masscal/names.hpp"
 
 struct masscal_options {
-  std::map<std::string, masscal::capi::Field, std::less<>> values;
+  std::map<std::string, masscal::Field, std::less<>> values;
 };
 
 namespace masscal::capi {
+
+inline Names solvers() { return {"qr", "svd"}; }
 
 // Each read() leaves `target` as it is unless the option is given, and says whether it was.
 class OptionReader {
@@ -28,19 +30,11 @@ class OptionReader {
   bool read(const char* name, std::vector<double>& target);
   bool read(const char* name, std::vector<int>& target);
 
-  // `choices` names the values of Choice in their order, as for position_in().
-  template <class Choice>
-  void choose(const char* name, std::string_view choices, Choice& target) {
-    if (const Field* given = find(name, true)) {
-      target = static_cast<Choice>(position_in(choices, given->texts[0], name));
-    }
-  }
-
   // An enumeration is chosen by name. For a bool, give the names of false and of true.
   template <class Choice>
   void choose(const char* name, Choice& target, const Names& names = names_of(Choice{})) {
     if (const Field* given = find(name, true)) {
-      target = static_cast<Choice>(masscal::position_in(names, given->texts[0], name));
+      target = static_cast<Choice>(position_in(names, given->texts[0], name));
     }
   }
 

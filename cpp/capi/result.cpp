@@ -9,32 +9,24 @@
 using namespace masscal;
 using namespace masscal::capi;
 
-bool FieldSearch::wants(const char* name) {
-  names.push_back(name);
-  return name == wanted_;
+Matrix masscal::capi::to_matrix(const double* by_rows, std::int64_t rows, std::int64_t columns,
+                                const char* name) {
+  checked_size(by_rows, rows, columns, name);
+  Matrix matrix(rows, columns);
+  for (Index j = 0; rows > 0 && j < columns; ++j) {
+    double* column = matrix.data() + j * rows;
+    for (Index i = 0; i < rows; ++i) {
+      column[i] = by_rows[i * columns + j];
+    }
+  }
+  return matrix;
 }
 
-masscal_result::~masscal_result() = default;
-
-const Field& masscal_result::field(const char* name) const {
-  const std::string_view wanted = required_text(name, "field");
-  const std::scoped_lock guard(lock_);
-  if (const auto known = fields_.find(wanted); known != fields_.end()) {
-    return known->second;
-  }
-  FieldSearch search(wanted);
-  list(search);
-  if (wanted == "fields") {
-    search.found = Field(std::vector<std::string>(search.names.begin(), search.names.end()));
-  }
-  if (!search.found) {
-    std::string message = "this result has no field " + in_quotes(wanted) + "; it has fields";
-    for (const char* other : search.names) {
-      message.append(", ").append(other);
-    }
-    reject(message);
-  }
-  return fields_.emplace(wanted, std::move(*search.found)).first->second;
+Vector masscal::capi::to_vector(const double* values, std::int64_t count, const char* name) {
+  const std::size_t size = checked_size(values, count, 1, name);
+  Vector vector(count);
+  std::copy_n(values, size, vector.data());
+  return vector;
 }
 
 void masscal_result_free(masscal_result* result) { delete result; }
@@ -42,7 +34,7 @@ void masscal_result_free(masscal_result* result) { delete result; }
 masscal_status masscal_result_shape(const masscal_result* result, const char* field, int64_t* rows,
                                     int64_t* columns, masscal_error* error) {
   return guarded(error, [&] {
-    const Field& found = required(result, "result").field(field);
+    const Field& found = required(result, "result").field(required_text(field, "field"));
     required(columns, "columns");
     required(rows, "rows") = found.rows;
     *columns = found.columns;
@@ -52,7 +44,7 @@ masscal_status masscal_result_shape(const masscal_result* result, const char* fi
 masscal_status masscal_result_numbers(const masscal_result* result, const char* field,
                                       int64_t count, double* values, masscal_error* error) {
   return guarded(error, [&] {
-    const Field& found = required(result, "result").field(field);
+    const Field& found = required(result, "result").field(required_text(field, "field"));
     if (found.is_text) {
       reject("the field " + in_quotes(field) + " is text; read it with masscal_result_text");
     }
@@ -69,7 +61,7 @@ masscal_status masscal_result_text(const masscal_result* result, const char* fie
                                    int64_t capacity, char* text, int64_t* length,
                                    masscal_error* error) {
   return guarded(error, [&] {
-    const Field& found = required(result, "result").field(field);
+    const Field& found = required(result, "result").field(required_text(field, "field"));
     if (!found.is_text) {
       reject("the field " + in_quotes(field) + " is numbers; read it with masscal_result_numbers");
     }

@@ -55,11 +55,11 @@ schemes::VarianceModel read_variance(OptionReader& reader) {
 schemes::Problem read_problem(int64_t weights, const double* nominal_g, int64_t weighings,
                               OptionReader& reader) {
   schemes::Problem problem;
-  problem.nominal_g = Field(nominal_g, weights, 1, "nominal_g").numbers;
+  problem.nominal_g = Field(to_vector(nominal_g, weights, "nominal_g")).numbers;
   problem.weighings = to_whole(static_cast<double>(weighings), "weighings");
   reader.read("references", problem.references);
   reader.read("restraint", problem.restraint);
-  reader.choose("loss", "absolute, relative, worst, determinant", problem.loss);
+  reader.choose("loss", problem.loss);
   problem.variance = read_variance(reader);
   schemes::Constraints& constraints = problem.constraints;
   reader.read("max_on_pan", constraints.max_on_pan);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "mass/estimators.hpp"
 #include "mass/rows.hpp"
@@ -111,7 +112,8 @@ Estimator choose_estimator(const Job& job, Method method, const KnownRows& known
 
   Rows& rows = result.rows;
   if (by_cycle) {
-    rows = fit_rows(job, result.layout, result.model, known, Route::all_differences);
+    result.sequence_rows = std::exchange(
+        rows, fit_rows(job, result.layout, result.model, known, Route::all_differences));
   }
   switch (method) {
     case Method::wls:

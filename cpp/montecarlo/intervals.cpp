@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include "masscal/error.hpp"
 #include "masscal/summary.hpp"
@@ -63,10 +64,20 @@ double EmpiricalDistribution::quantile(double probability) const {
   return at_rank(probability * bins_.back().through);
 }
 
+// The count under a quantile is binomial. Taking two deviations each way steadies the slope.
+double EmpiricalDistribution::quantile_error(double probability) const {
+  const double trials = bins_.back().through;
+  const double step = 2 * std::sqrt(std::max(probability * (1 - probability), 1 / trials) / trials);
+  const double low = std::max(probability - step, 0.0);
+  const double high = std::min(probability + step, 1.0);
+  return (quantile(high) - quantile(low)) * step / (high - low) / 2;
+}
+
 Interval EmpiricalDistribution::symmetric_interval(double coverage) const {
   check_coverage(coverage);
   const double below = 0.5 * (1.0 - coverage);
-  return {quantile(below), quantile(1.0 - below), below};
+  return {quantile(below), quantile(1.0 - below), below, quantile_error(below),
+          quantile_error(1.0 - below)};
 }
 
 // The length is linear in the position between edges, so it is least with one end on an edge.

@@ -199,7 +199,8 @@ MonteCarloResult monte_carlo(const Model& model, const MonteCarloOptions& option
   const Simulation simulation(model, options.seed, {}, std::move(map));
   const Summary summary = simulation.run(0, options.trials, options.coverage.has_value(),
                                          options.threads, options.progress);
-  MonteCarloResult result{statistics(summary), {}, {}, simulation.kernel()};
+  MonteCarloResult result{statistics(summary), {}, {}, simulation.kernel(), options.trials,
+                          options.coverage};
   for (std::size_t i = 0; options.coverage && i < simulation.outputs(); ++i) {
     const EmpiricalDistribution distribution(summary.histograms, i);
     result.symmetric.push_back(distribution.symmetric_interval(*options.coverage));

@@ -150,7 +150,7 @@ def test_faulty_settings(section, changes, message):
 
 
 def test_wrong_arguments():
-    refused(cenam(), "unknown method 'gls'", "gls")
+    refused(cenam(), "method cannot be 'gls'", "gls")
     refused("examples/kilogram", "expected a Job")
 
 

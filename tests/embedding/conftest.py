@@ -60,7 +60,7 @@ def assert_kilogram(kilogram):
     """Check that an example printed Python's corrections, to the bit."""
 
     def check(printed):
-        lines = [line.split() for line in printed.splitlines()]
+        lines = [line.split()[:3] for line in printed.partition("\n\n")[0].splitlines()]
         assert [(name, float(value).hex(), unit) for name, value, unit in lines] == [
             (weight.name, weight.correction_mg.hex(), "mg") for weight in kilogram.weights
         ]

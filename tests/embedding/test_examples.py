@@ -40,7 +40,11 @@ def test_with_the_cmake_files_of_the_package(name, compiler, run, cmake_example,
 
 
 def test_with_the_pkg_config_file_of_the_package(with_pkg_config, assert_kilogram):
-    assert_kilogram(with_pkg_config(library_path().parent))
+    printed = with_pkg_config(library_path().parent)
+    assert_kilogram(printed)
+    # The 500 g has u = 0.029 mg, and the comparisons of CENAM's example are not consistent.
+    assert printed.splitlines()[1].endswith("U = 0.058 mg (k = 2.00)")
+    assert "Chi-squared test FAILED" in printed
     assert (Path(masscal.get_include()) / "masscal/masscal.h").is_file()
 
 

@@ -8,6 +8,7 @@ import pytest
 from c_library import HEADER, CError
 
 import masscal
+from masscal import regression, schemes
 from masscal.job.declaration import declared_tables
 
 MANUAL = (HEADER.parents[3] / "docs/embedding.md").read_text("utf-8")
@@ -21,6 +22,8 @@ def names_in(text):
             prefix = word
         else:
             names.add(prefix + word)
+    for shared in re.findall(r"the checks|the verdicts", text):
+        names |= names_in(row_of(f"{shared} "))
     return names
 
 
@@ -78,10 +81,8 @@ def test_options_and_fields(c, calls):
         known = set(offered(c, function, calls[function], "?", "; it has "))
         fields = set(c.make(function, *before, options, *after).texts("fields")) - {"fields"}
         if function in ("calibrate", "budget"):
-            assert (function, (known | fields) - names_in(section("Calibration"))) == (
-                function,
-                set(),
-            )
+            named = names_in(section("Calibration"))
+            assert (function, (known | fields) - named) == (function, set())
             continue
         listed = list(map(names_in, row_of(f"`masscal_{function}`").split("|")))
         if function == "scheme_design":
@@ -95,9 +96,9 @@ def test_options_and_fields(c, calls):
     [
         ("calibrate", "method", masscal.calibrate),
         ("fit", "solver", masscal.least_squares),
-        ("curve", "solver", masscal.regression.fit_curve),
-        ("aerostatic", "solver", masscal.regression.aerostatic),
-        ("scheme_design", "loss", masscal.schemes.Problem),
+        ("curve", "solver", regression.fit_curve),
+        ("aerostatic", "solver", regression.aerostatic),
+        ("scheme_design", "loss", schemes.Problem),
     ],
 )
 def test_c_and_python_offer_the_same_choices(c, calls, function, option, python):

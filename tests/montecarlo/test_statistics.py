@@ -8,8 +8,8 @@ from scipy import optimize, stats
 
 import masscal
 from masscal import model as m
+from masscal._core.assess import numerical_tolerance
 from masscal.montecarlo import samples
-from masscal.sampling.validation import numerical_tolerance
 
 
 def test_jcgm_101_example_9_3(shared):
@@ -127,9 +127,9 @@ def test_regions_hold_their_share_of_the_trials(everything):
 
 
 def test_numerical_tolerance():
-    u = np.array([0.00035, 0.0996, 2.0])
-    np.testing.assert_array_equal(numerical_tolerance(u, u, 2), [5e-6, 5e-3, 5e-2])
-    np.testing.assert_array_equal(numerical_tolerance(u, u, 1), [5e-5, 5e-2, 5e-1])
+    uncertainties = [0.00035, 0.0996, 2.0]
+    assert [numerical_tolerance(u, u, 2) for u in uncertainties] == [5e-6, 5e-3, 5e-2]
+    assert [numerical_tolerance(u, u, 1) for u in uncertainties] == [5e-5, 5e-2, 5e-1]
 
 
 def test_the_adaptive_procedure():

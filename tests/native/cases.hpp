@@ -4,8 +4,35 @@
 #include <cmath>
 #include <cstring>
 #include <functional>
+#include <sstream>
 
 #include "handles.hpp"
+
+// The numbers of release 0.1.0. The verdicts came later, and their last digits depend on the
+// platform.
+constexpr const char* calibration_fields =
+    "corrections_mg u_mg covariance_mg2 conventional_corrections_mg conventional_u_mg "
+    "conventional_covariance_mg2 chi2 dof condition_holds reduces_to_weighted_fit estimated "
+    "design gain orthogonal_counts residuals.row residuals.observed_mg residuals.u_mg "
+    "residuals.residual_mg residuals.normalised residuals.own_residual_mg residuals.redundancy "
+    "weighings.first_residual weighings.balance weighings.drift_order "
+    "weighings.own_deviation_mg weighings.own_dof weighings.used_deviation_mg "
+    "weighings.used_dof estimated_variances checks.row checks.stated_mg checks.deviation_mg "
+    "checks.variance_mg2 checks.dof checks.random_variance_mg2 checks.random_dof inputs.value "
+    "inputs.u inputs.is_random";
+constexpr const char* budget_fields =
+    "variance_mg2 dof sources.variance_mg2 variance_between_sources_mg2 random_variance_mg2 "
+    "random_dof sensitivities covariance_with_inputs";
+constexpr const char* monte_carlo_fields =
+    "mean u covariance covariance_error symmetric.low symmetric.high shortest.low shortest.high "
+    "stream_version";
+constexpr const char* curve_fields =
+    "coefficients u covariance chi2 dof variance_factor residuals normalised";
+constexpr const char* aerostatic_fields =
+    "corrections_mg u_mg volumes_cm3 u_volumes_cm3 volume_fitted covariance chi2 dof "
+    "check_deviations_mg u_check_deviations_mg points.air_density_kg_m3 "
+    "points.u_air_density_kg_m3 points.air_density_residual_kg_m3 points.difference_mg "
+    "points.u_difference_mg points.difference_residual_mg points.normalised";
 
 // FNV-1a, of numbers as little-endian bytes.
 class Digest {
@@ -30,6 +57,15 @@ class Digest {
           MASSCAL_OK) {
         add(values);
       }
+    }
+  }
+
+  // Takes only these fields. The others are read too, which must work in any state of the caller.
+  void add(const Result& result, const char* fields) {
+    Digest().add(result);
+    std::istringstream names(fields);
+    for (std::string name; names >> name;) {
+      add(numbers(result, name.c_str()));
     }
   }
 
@@ -86,8 +122,8 @@ inline void calibration_case(Digest& digest) {
   const Numbers coefficients{0, 1, -1};
   for (const char* method : {"gauss-markov", "wls", "ols", "orthogonal"}) {
     const Result result = make(masscal_calibrate, job.get(), options({{"method", method}}).get());
-    digest.add(result);
-    digest.add(make(masscal_budget, result.get(), 3, coefficients.data(), nullptr));
+    digest.add(result, calibration_fields);
+    digest.add(make(masscal_budget, result.get(), 3, coefficients.data(), nullptr), budget_fields);
   }
 }
 
@@ -107,19 +143,20 @@ inline void readings_case(Digest& digest) {
   set_row(job, "correlations", 0,
           {{"first", "R"}, {"second", "volume of R"}, {"coefficient", 0.3}});
   set_row(job, "settings", 0, {{"model.between_sequence", "estimated"}});
-  digest.add(make(masscal_calibrate, job.get(), nullptr));
+  digest.add(make(masscal_calibrate, job.get(), nullptr), calibration_fields);
 }
 
 inline void monte_carlo_case(Digest& digest) {
   const Job job = made_up_job();
-  const Options threads = options({{"threads", 3.0}});
+  const Options chosen = options({{"threads", 3.0}, {"coverage", 0.95}});
   for (const char* distribution : {"normal", "rectangular", "arcsine", "student-t"}) {
     set_row(job, "distributions", 0, {{"input", "volume of B"}, {"distribution", distribution}});
     if (std::string(distribution) == "student-t") {
       set_row(job, "distributions", 0, {{"dof", 7.0}});
     }
     const Result calibration = make(masscal_calibrate, job.get(), nullptr);
-    digest.add(make(masscal_monte_carlo, calibration.get(), 9001, 7, threads.get(), nullptr));
+    digest.add(make(masscal_monte_carlo, calibration.get(), 9001, 7, chosen.get(), nullptr),
+               monte_carlo_fields);
   }
 }
 
@@ -143,10 +180,13 @@ inline void regression_case(Digest& digest) {
   const Numbers u{0.01, 0.02};
   digest.add(make(masscal_curve_evaluate, curve.get(), 2, at.data(), u.data()));
   digest.add(make(masscal_curve_invert, curve.get(), 2, at.data(), nullptr));
-  for (const Result& source :
-       {curve, make(masscal_aerostatic, made_up_job(false).get(), nullptr)}) {
-    digest.add(source);
-    digest.add(make(masscal_monte_carlo, source.get(), 40, 1, nullptr, nullptr));
+  const Result weighing = make(masscal_aerostatic, made_up_job(false).get(), nullptr);
+  const Options chosen = options({{"coverage", 0.95}});
+  for (const auto& [source, fields] :
+       {std::pair(curve, curve_fields), {weighing, aerostatic_fields}}) {
+    digest.add(source, fields);
+    digest.add(make(masscal_monte_carlo, source.get(), 40, 1, chosen.get(), nullptr),
+               monte_carlo_fields);
   }
 }
 

@@ -311,7 +311,7 @@ def test_the_regression_equals_the_reference_to_the_bit(name, request, kernel):
         else masscal.load(EXAMPLES / "aerostatic")
     )
     found = _core.regression.aerostatic(job, False)
-    posed = found["regression"]
+    posed = found.regression()
     model = reference.Bilinear(posed["design"], posed["columns"], posed["row_starts"])
     twin = reference.regress(
         reference.Regression(model, *(posed[key] for key in reference.Regression._fields[1:])),

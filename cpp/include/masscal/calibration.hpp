@@ -69,6 +69,7 @@ struct Calibration {
   std::vector<NodeId> outputs;
   InputUncertainties uncertainties;
   Rows rows;                           // for Route::all_differences, a row for each single cycle
+  std::optional<Rows> sequence_rows;   // on that route, the rows that chi-squared is of
   std::vector<std::size_t> estimated;  // the weight of each column of the design
   Matrix gain;                         // weights × rows
   // For each weight with a stated correction: its row, counted from the first reference.

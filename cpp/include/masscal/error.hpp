@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace masscal {
@@ -43,5 +44,9 @@ class Error : public std::runtime_error {
 
 // A number for a message: up to twelve digits, with a decimal point in any locale.
 std::string to_text(double value);
+std::string in_quotes(std::string_view text);
+// "weights[2]", and "weights[2]: message".
+std::string place_text(const Place& place);
+std::string placed(const std::string& message, const Place& place);
 
 }  // namespace masscal

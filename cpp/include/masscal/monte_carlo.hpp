@@ -91,6 +91,8 @@ struct MonteCarloResult {
   std::vector<Interval> symmetric;  // for each output; empty for moments only
   std::vector<Interval> shortest;
   InstructionSet kernel = InstructionSet::portable;
+  std::uint64_t trials = 0;
+  std::optional<double> coverage;
 };
 
 MonteCarloResult monte_carlo(const Model& model, const MonteCarloOptions& options = {},

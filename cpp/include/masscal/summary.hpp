@@ -75,6 +75,9 @@ struct Interval {
   double low = 0.0;
   double high = 0.0;
   double below = 0.0;  // the share of the trials that lie under `low`
+  // The standard errors of the ends. Only a symmetric interval has them here.
+  double low_error = 0.0;
+  double high_error = 0.0;
 };
 
 // The distribution of one output, taken as uniform within each bin of its histogram.
@@ -83,6 +86,8 @@ class EmpiricalDistribution {
   EmpiricalDistribution(const Histograms& histograms, std::size_t output);
 
   [[nodiscard]] double quantile(double probability) const;
+  // The standard error that the finite number of trials leaves in that quantile.
+  [[nodiscard]] double quantile_error(double probability) const;
   // The coverage intervals of JCGM 101, clause 7.7.
   [[nodiscard]] Interval symmetric_interval(double coverage) const;
   [[nodiscard]] Interval shortest_interval(double coverage) const;

@@ -68,10 +68,33 @@ static void fill_job(void) {
   }
 }
 
+static int64_t rows_of(const masscal_result* result, const char* field) {
+  int64_t rows, columns;
+  check(masscal_result_shape(result, field, &rows, &columns, error));
+  return rows;
+}
+
+static void print_text(const masscal_result* result, const char* field, int64_t row) {
+  char text[2000];
+  check(masscal_result_text(result, field, row, sizeof text, text, NULL, error));
+  printf("%s\n", text);
+}
+
+static void print_failed_tests(const masscal_result* result) {
+  const int64_t tests = rows_of(result, "tests.passed");
+  double* passed = malloc((size_t)tests * sizeof *passed);
+  check(masscal_result_numbers(result, "tests.passed", tests, passed, error));
+  for (int64_t i = 0; i < tests; ++i) {
+    if (!passed[i]) {
+      print_text(result, "tests.message", i);
+    }
+  }
+  free(passed);
+}
+
 int main(void) {
   masscal_result* result;
-  double corrections_mg[WEIGHTS];
-  int64_t warnings, columns;
+  double corrections_mg[WEIGHTS], expanded_u_mg[WEIGHTS], k[WEIGHTS], passed;
 
   error = masscal_error_new();
   check(masscal_job_new(&job, error));
@@ -79,14 +102,18 @@ int main(void) {
   check(masscal_calibrate(job, NULL, &result, error));
 
   check(masscal_result_numbers(result, "corrections_mg", WEIGHTS, corrections_mg, error));
+  check(masscal_result_numbers(result, "expanded_u_mg", WEIGHTS, expanded_u_mg, error));
+  check(masscal_result_numbers(result, "coverage_factor", WEIGHTS, k, error));
   for (int i = 0; i < WEIGHTS; ++i) {
-    printf("%-6s % .17g mg\n", weights[i].name, corrections_mg[i]);
+    printf("%-6s % .17g mg  U = %#.2g mg (k = %.2f)\n", weights[i].name, corrections_mg[i],
+           expanded_u_mg[i], k[i]);
   }
-  check(masscal_result_shape(result, "warnings", &warnings, &columns, error));
-  for (int64_t i = 0; i < warnings; ++i) {
-    char warning[2000];
-    check(masscal_result_text(result, "warnings", i, sizeof warning, warning, NULL, error));
-    fprintf(stderr, "Warning: %s\n", warning);
+
+  check(masscal_result_numbers(result, "passed", 1, &passed, error));
+  printf("\n%s\n", passed ? "No check failed." : "These checks failed:");
+  print_failed_tests(result);
+  for (int64_t i = 0; i < rows_of(result, "warnings"); ++i) {
+    print_text(result, "warnings", i);
   }
 
   masscal_result_free(result);

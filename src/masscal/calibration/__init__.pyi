@@ -1,7 +1,7 @@
+from .conformity import maximum_permissible_error_mg
 from .document import json_schema, load_result
 from .fitting import calibrate
 from .methods import MethodComparison, compare_methods
-from .oiml import maximum_permissible_error_mg
 from .records import (
     METHODS,
     BalanceResult,

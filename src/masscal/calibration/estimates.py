@@ -2,30 +2,22 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from masscal._core import mass as core
+from masscal._core.assess import require_coverage_factor
 from masscal.arrays import Floats, as_floats
 from masscal.calibration.records import Estimate
 from masscal.errors import InputError
 from masscal.job import Combination, Job
-from masscal.job.places import place
+from masscal.job.places import locating
+from masscal.results.fields import Fields, Kind, budgets_in, records
 
 # "500g + 200g - 100g", or the coefficient of each weight by name.
 CombinationLike = str | Mapping[str, float]
-
-
-def coverage_factor(coverage: float, dof: float) -> float:
-    """Student's t (GUM G.3). The customary 95.45 % stands for the coverage of k = 2."""
-    if coverage == 0.9545:
-        if math.isinf(dof):
-            return 2.0
-        coverage = math.erf(math.sqrt(2))
-    from scipy.special import stdtrit
-
-    return float(stdtrit(dof, (1 + coverage) / 2))
 
 
 def combination_name(combination: Combination) -> str:
@@ -73,11 +65,13 @@ def coefficients_of(
     return name, coefficients
 
 
-def _budget_lines(budget: core.Budget) -> dict[str, float]:
-    lines = [*budget.variance_by_source, ("correlation", budget.variance_between_sources)]
-    # A source that cancels leaves its rounding, some 1e-16 of its sensitivities.
-    kept = [line for line in lines if abs(line[1]) > 1e-20 * budget.variance]
-    return dict(sorted(kept, key=lambda line: -abs(line[1])))
+def estimates(
+    kind: type[Kind], figures: Fields, prefix: str, u_mg: Floats, **given: Iterable[Any]
+) -> tuple[Kind, ...]:
+    """Records with the uncertainties that the core's `figures` have under `prefix`."""
+    budgets = budgets_in(figures, prefix, "mg2", u_mg.tolist())
+    dof = figures[f"{prefix}effective_dof"]
+    return records(kind, figures, prefix, u_mg=u_mg, dof=dof, budget_mg2=budgets, **given)
 
 
 def estimate(
@@ -86,36 +80,22 @@ def estimate(
     name: str,
     coefficients: Floats,
     corrections_mg: Floats,
-    covariance_mg2: Floats,
     *,
     conventional: bool = False,
 ) -> Estimate:
-    """Of a combination, given the corrections and covariance of all the weights."""
-    budget = solution.budget(coefficients, conventional)
+    """The estimate of a combination, from the corrections of all the weights."""
+    figures = solution.budget(coefficients, conventional)
     used = np.flatnonzero(coefficients)
     factors = coefficients[used]
-    if len(used) == 1:
-        u_mg = abs(float(factors[0])) * math.sqrt(covariance_mg2[used[0], used[0]])
-    else:
-        # The budget's sum of squares keeps the digits that a difference of covariances would lose.
-        u_mg = math.sqrt(budget.variance)
-        if u_mg <= 1e-13 * math.fsum(np.abs(factors) * np.sqrt(covariance_mg2[used, used])):
-            u_mg = 0.0  # an exact restraint
-    dof = budget.dof if u_mg else math.inf
-    if dof < 0.2:
-        raise InputError(
-            f"{place(job, 'settings')}: the job says too little of the variance that is to be "
-            f"estimated: {name!r} would have {dof:.1g} degrees of freedom; repeat some "
-            "comparisons, or state the variance"
-        )
-    factor = coverage_factor(job.settings.coverage, dof)
-    return Estimate(
-        name=name,
-        nominal_mg=math.fsum(factors * [job.weights[index].nominal_mg for index in used]),
-        correction_mg=math.fsum(factors * corrections_mg[used]),
-        u_mg=u_mg,
-        dof=dof,
-        coverage_factor=factor,
-        expanded_u_mg=factor * u_mg,
-        budget_mg2=_budget_lines(budget) if u_mg else {},
+    (found,) = estimates(
+        Estimate,
+        figures,
+        "",
+        np.array([figures["u_mg"]]),
+        name=[name],
+        nominal_mg=[math.fsum(factors * [job.weights[index].nominal_mg for index in used])],
+        correction_mg=[math.fsum(factors * corrections_mg[used])],
     )
+    with locating(job):
+        require_coverage_factor(found.dof, name)
+    return found

@@ -1,57 +1,52 @@
 """Runs a calibration in the core and puts its result together."""
 
-import dataclasses
-from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from masscal._core import mass as core
-from masscal.arrays import Floats, frozen
-from masscal.calibration import diagnostics, oiml
-from masscal.calibration.estimates import coefficients_of, estimate
-from masscal.calibration.records import Method, WeightResult
+from masscal.arrays import Floats
+from masscal.calibration import diagnostics
+from masscal.calibration.estimates import coefficients_of, estimate, estimates
+from masscal.calibration.records import BalanceResult, Conformity, Estimate, Method, WeightResult
 from masscal.calibration.result import Calibration
 from masscal.calibration.solving import solve, solve_in_numpy
 from masscal.environment import software_versions
-from masscal.errors import InputError
 from masscal.job import Job
-from masscal.job.places import place, placed
+from masscal.job.places import locating, place, placed
 from masscal.model.model import Backend, check_backend
-
-
-def _check_levels(job: Job) -> None:
-    for name, lowest, highest in (("significance", 0.0, 0.5), ("coverage", 0.5, 1.0)):
-        value = getattr(job.settings, name)
-        if not isinstance(value, float) or not lowest < value < highest:
-            raise InputError(
-                f"{place(job, 'settings')}: {name} must be a probability between {lowest} and "
-                f"{highest}, not {value!r}"
-            )
+from masscal.results.fields import checks_in, records
 
 
 def _weights(
     job: Job, solution: core.Solution, corrections_mg: Floats, covariance_mg2: Floats
-) -> Iterator[WeightResult]:
-    from masscal.calibration.checks import class_of
-
-    conventional_values = solution.conventional_corrections_mg, solution.conventional_covariance_mg2
-    for weight, unit, has_conventional in zip(
-        job.weights, np.eye(len(job.weights)), solution.has_conventional, strict=True
-    ):
-        mass = estimate(job, solution, weight.name, unit, corrections_mg, covariance_mg2)
-        conventional = conformity = None
-        if has_conventional:
-            conventional = estimate(
-                job, solution, weight.name, unit, *conventional_values, conventional=True
-            )
-            if accuracy_class := class_of(job, weight):
-                conformity = oiml.assess(conventional, accuracy_class)
-        yield WeightResult(
-            **{field.name: getattr(mass, field.name) for field in dataclasses.fields(mass)},
-            role=weight.role,
-            conventional=conventional,
-            conformity=conformity,
-        )
+) -> tuple[WeightResult, ...]:
+    labels = {
+        "name": solution["names"],
+        "nominal_mg": [float(weight.nominal_mg) for weight in job.weights],
+    }
+    conventional = estimates(
+        Estimate,
+        solution,
+        "conventional_",
+        solution["conventional_u_mg"],
+        **labels,
+        correction_mg=solution["conventional_corrections_mg"],
+    )
+    # A figure that the job does not determine is None, and then its whole record is left out.
+    return estimates(
+        WeightResult,
+        solution,
+        "",
+        np.sqrt(covariance_mg2.diagonal()),
+        **labels,
+        correction_mg=corrections_mg,
+        role=[weight.role for weight in job.weights],
+        conventional=[None if one.u_mg is None else one for one in conventional],
+        conformity=[
+            one if one.mpe_mg else None for one in records(Conformity, solution, "conformity.")
+        ],
+    )
 
 
 def calibrate(
@@ -68,48 +63,38 @@ def calibrate(
     >>> print(masscal.calibrate(masscal.load("examples/kilogram"))["500g"])
     500g: -0.116 mg, u = 0.029 mg
     """
-    # SciPy's distributions load here, so that Monte Carlo, which needs none, does not wait.
-    from masscal.calibration import checks
-
     check_backend(backend)
     solution = solve(job, method)
-    _check_levels(job)
-    corrections, covariance, chi2 = solution.corrections_mg, solution.covariance_mg2, solution.chi2
+    with locating(job):
+        solution.assess(partial(place, job))
     if backend == "reference":
         _, corrections, covariance, chi2 = solve_in_numpy(job, method, solution)
+    else:
+        corrections, covariance = solution["corrections_mg"], solution["covariance_mg2"]
+        chi2 = solution["chi2"]
 
-    names = [weight.name for weight in job.weights]
-    weights = tuple(_weights(job, solution, corrections, covariance))
-    weighings = solution.weighings()
-    residuals = diagnostics.residuals_of(job, solution, weighings)
-    sequences = diagnostics.sequences_of(solution, weighings)
-    balances = diagnostics.balances_of(job, solution, weighings)
-    fit, tests = checks.consistency(job, solution, chi2, residuals)
-    tests += checks.process_control(job, sequences, balances)
-    tests += checks.check_standards(job, solution)
-    tests += checks.conformity(job, weights)
-
+    names, checks = solution["names"], checks_in(solution)
     notes = [*job.warnings, *(placed(job, *warning) for warning in solution.warnings())]
-    if not fit.dof:
+    if not solution["dof"]:
         notes.append("No comparison is checked by another, so a blunder would go unnoticed.")
     result = Calibration(
         job=job,
         method=method,
         backend=backend,
         software=software_versions(),
-        weights=weights,
-        covariance_mg2=frozen(np.array(covariance, order="C")),
-        conventional_covariance_mg2=frozen(np.array(solution.conventional_covariance_mg2)),
+        weights=_weights(job, solution, corrections, covariance),
+        covariance_mg2=np.ascontiguousarray(covariance),
+        conventional_covariance_mg2=np.nan_to_num(solution["conventional_covariance_mg2"]),
         combinations=tuple(
-            estimate(job, solution, *coefficients_of(row, names), corrections, covariance)
+            estimate(job, solution, *coefficients_of(row, names), corrections)
             for row in job.combinations
         ),
-        fit=fit,
-        residuals=residuals,
-        sequences=sequences,
-        balances=balances,
-        checks=tuple(tests),
-        warnings=(*(test.message for test in tests if not test.passed), *notes),
+        fit=diagnostics.fit_of(job, solution, chi2),
+        residuals=diagnostics.residuals_of(job, solution),
+        sequences=diagnostics.sequences_of(solution),
+        balances=records(BalanceResult, solution, "balances.", name=solution["balances"]),
+        checks=checks,
+        warnings=(*(check.message for check in checks if not check.passed), *notes),
     )
     vars(result)["_solution"] = solution
     return result

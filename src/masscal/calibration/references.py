@@ -100,7 +100,8 @@ def with_references(job: Job, earlier: Calibration) -> Job:
     ]
     for at in uncertain:
         weight = earlier.weights[at]
-        covariances = earlier._solution.covariance_with_inputs(np.eye(len(earlier.weights))[at])
+        budget = earlier._solution.budget(np.eye(len(earlier.weights))[at], False)
+        covariances = budget["covariance_with_inputs"]
         pairs += [
             (
                 weight.name,

@@ -114,7 +114,6 @@ class Calibration(Result):
             name,
             coefficients,
             np.array(values),
-            self._covariance(conventional),
             conventional=conventional,
         )
 
@@ -138,7 +137,7 @@ class Calibration(Result):
         self, weights: CombinationLike, conventional: bool = False, most: int | None = None
     ) -> tuple[Contribution, ...]:
         _, coefficients = self._coefficients(weights, conventional)
-        slopes = self._solution.sensitivities(coefficients, conventional)
+        slopes = self._solution.budget(coefficients, conventional)["sensitivities"]
         graph = self.model._graph
         shares = slopes * graph.input_u
         return tuple(
@@ -163,7 +162,8 @@ class Calibration(Result):
         return result
 
     def _subject(self) -> Subject:
-        return Subject(self.model, (self.corrections_mg, self.covariance_mg2))
+        fitted = self.corrections_mg, self.covariance_mg2
+        return Subject(self.model, fitted, self.job.settings.coverage)
 
     @classmethod
     def _from_keys(cls, data: dict[str, Any]) -> dict[str, Any]:
@@ -193,9 +193,9 @@ class Calibration(Result):
         solution = solve(self.job, self.method)
         u = self.u_mg
         if not (
-            np.all(np.abs(solution.corrections_mg - self.corrections_mg) <= 1e-6 * u)
+            np.all(np.abs(solution["corrections_mg"] - self.corrections_mg) <= 1e-6 * u)
             and np.all(
-                np.abs(solution.covariance_mg2 - self.covariance_mg2) <= 1e-6 * np.outer(u, u)
+                np.abs(solution["covariance_mg2"] - self.covariance_mg2) <= 1e-6 * np.outer(u, u)
             )
         ):
             raise MasscalError(

@@ -1,5 +1,6 @@
 """A job's fit and model graph, from the core or from the numpy reference."""
 
+from masscal import reference
 from masscal._core import mass as core
 from masscal.arrays import Floats
 from masscal.calibration.records import Method
@@ -18,21 +19,24 @@ def solve_in_numpy(
     job: Job, method: Method, solution: core.Solution
 ) -> tuple[Floats, Floats, Floats, float]:
     """The gain, corrections, covariance and chi-squared, from the model graph alone."""
-    from masscal.reference import calibration as reference
+    graph = solution.graph()
 
-    rows = solution.rows
-    fit = reference.calibrate(
-        solution.graph(),
-        reference.Rows(rows.nodes, rows.block_sizes, rows.differences, rows.design),
-        method,
-        roles=[weight.role for weight in job.weights],
-        stated_rows=solution.stated_rows,
-        is_random=solution.is_random(),
-        counts=solution.orthogonal_counts,
-    )
-    # The test is of whole sequences, and on the other route the rows are single cycles.
-    by_cycle = job.settings.readings.route == "all-differences"
-    return fit.gain, fit.corrections, fit.covariance, solution.chi2 if by_cycle else fit.chi2
+    def fitted(rows: core.Rows, by: Method) -> "reference.calibration.Fit":
+        return reference.calibration.calibrate(
+            graph,
+            reference.calibration.Rows(rows.nodes, rows.block_sizes, rows.differences, rows.design),
+            by,
+            roles=[weight.role for weight in job.weights],
+            stated_rows=solution.stated_rows,
+            is_random=solution["inputs.is_random"],
+            counts=solution["orthogonal_counts"],
+        )
+
+    fit = fitted(solution.rows, method)
+    # The test is of whole sequences, also on the route where the rows are single cycles.
+    whole = solution.sequence_rows
+    chi2 = fit.chi2 if whole is None else fitted(whole, "gauss-markov").chi2
+    return fit.gain, fit.corrections, fit.covariance, chi2
 
 
 def model_of(job: Job, method: Method, backend: Backend, solution: core.Solution) -> Model:
@@ -41,8 +45,3 @@ def model_of(job: Job, method: Method, backend: Backend, solution: core.Solution
         gain, *_ = solve_in_numpy(job, method, solution)
         graph = graph.with_linear_outputs(gain, solution.rows.nodes)
     return Model._from_graph(graph, [weight.name for weight in job.weights], "mg")
-
-
-def job_model(job: Job, method: Method = "gauss-markov", backend: Backend = "core") -> Model:
-    """As `calibrate(...).model`, without the budgets and tests."""
-    return model_of(job, method, backend, solve(job, method))

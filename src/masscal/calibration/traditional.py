@@ -26,7 +26,7 @@ def traditional_u_mg(calibration: Calibration) -> Floats:
     rows = solution.rows
     count = rows.differences
     known = slice(count, count + rows.references)
-    values, variances = np.array(rows.values), solution.row_variances()
+    values, variances = np.array(rows.values), solution.row_variances(False)
 
     def restrained(weights: Floats) -> tuple[Floats, float, int]:
         used = weights > 0
@@ -42,11 +42,11 @@ def traditional_u_mg(calibration: Calibration) -> Floats:
     weights = np.ones(count)
     repeats = 0.0
     if method == "orthogonal":
-        weights = np.array(solution.orthogonal_counts)
+        weights = np.array(solution["orthogonal_counts"])
         # The recipe takes a repeated row for a new measurement.
         repeats = math.fsum(weights) - np.count_nonzero(weights)
     elif method == "wls":
-        random_variances = solution.random_row_variances()[:count]
+        random_variances = solution.row_variances(True)[:count]
         if not random_variances.all():
             raise InputError("the traditional wls recipe needs every 'u difference' above 0")
         weights = 1 / random_variances
@@ -66,11 +66,11 @@ def traditional_u_mg(calibration: Calibration) -> Floats:
             covariance = least_squares(
                 rows.design, values[: known.stop], np.ones(known.stop)
             ).covariance
-        shares = solution.gain[solution.estimated, known]
+        shares = solution["gain"][solution["estimated"], known]
         covariance = scatter * covariance + (shares * variances[known]) @ shares.T
 
     u_mg = calibration.u_mg.copy()
-    for at, variance in zip(solution.estimated, np.diag(covariance), strict=True):
+    for at, variance in zip(solution["estimated"], np.diag(covariance), strict=True):
         if calibration.weights[at].role != "reference":
             u_mg[at] = math.sqrt(variance)
     return frozen(u_mg)

@@ -19,11 +19,13 @@ from masscal.view import Block, Findings, Notice, Section, Table, Text, View
 _CIRCUMSTANCES = {"software", "backend", "kernel", "job"}
 # A later masscal may word these better.
 _WORDING = {"message", "warnings"}
-# These pass through SciPy or the platform's libm, whose last digits differ between installations.
+# These pass through the platform's mathematics library, or did so in release 0.1.0. Its last
+# digits differ between installations.
 _FROM_QUANTILES = {
     "coverage_factor",
     "expanded_u_mg",
     "p_value",
+    "observed_deviation_mg",
     "limit",
     "statistic",
     "expanded_mg",

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from masscal.calibration import statements
-from masscal.calibration.checks import class_of
+from masscal.calibration.conformity import class_of
 from masscal.calibration.records import Estimate, WeightResult
 from masscal.calibration.sheets import csv_sheet, workbook_sheets
 from masscal.io.view import inputs, particulars, settings_text

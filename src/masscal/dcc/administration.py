@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from operator import attrgetter
 
 from masscal.calibration import Calibration, statements
-from masscal.calibration.checks import class_of
+from masscal.calibration.conformity import class_of
 from masscal.dcc.elements import Element, dcc, given, optional, words
 from masscal.errors import InputError
 from masscal.job import Contact, Job, Weight

@@ -84,7 +84,8 @@ def _with_properties(result: Calibration, keys: Mapping[int, str]) -> tuple[list
             own[i, j] = own[j, i] = pair.coefficient
     own *= np.outer(graph.input_u[inputs], graph.input_u[inputs])
     units = np.eye(len(result.weights))[rows]
-    cross = np.array([result._solution.covariance_with_inputs(unit)[inputs] for unit in units])
+    budgets = (result._solution.budget(unit, False) for unit in units)
+    cross = np.array([budget["covariance_with_inputs"][inputs] for budget in budgets])
     return entries, np.block([[result.covariance_mg2[np.ix_(rows, rows)], cross], [cross.T, own]])
 
 

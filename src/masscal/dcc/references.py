@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
+from masscal._core import assess
 from masscal.dcc.certificate import Certificate, Item, Stated
 from masscal.dcc.vocabulary import PROPERTIES
 from masscal.errors import InputError
@@ -156,10 +157,11 @@ def _doubts(job: Job, certificate: Certificate, item: Item, kind: str) -> Iterat
         )
     elif mass and conventional and size:
         volume = size.value if item.volume_cm3 else (item.nominal_mg + mass.value) / size.value
-        excess = volume - item.nominal_mg / 8000
+        excess = volume - item.nominal_mg / assess.CONVENTIONAL_DENSITY_KG_M3
         u_volume = (size.u or 0) * volume / size.value
-        gap = mass.value - (1 - 1.2 / 8000) * conventional.value - 1.2 * excess
-        if abs(gap) > 2 * max(mass.u or 0, conventional.u or 0, 1.2 * u_volume, 1e-9):
+        air = assess.CONVENTIONAL_AIR_KG_M3
+        gap = mass.value - assess.CONVENTIONAL_FACTOR * conventional.value - air * excess
+        if abs(gap) > 2 * max(mass.u or 0, conventional.u or 0, air * u_volume, 1e-9):
             yield (
                 f"the mass, conventional mass and volume of '{item.name}' contradict each other by "
                 f"{abs(gap):.2g} mg."

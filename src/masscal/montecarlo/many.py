@@ -12,7 +12,7 @@ from masscal.executors import Executor, Progress, completed, worker_count
 from masscal.model.model import Backend
 from masscal.montecarlo.single import monte_carlo
 from masscal.montecarlo.subject import Source
-from masscal.sampling.engine import checked_seed, checked_threads
+from masscal.sampling.engine import Coverage, checked_seed, checked_threads
 from masscal.sampling.result import MonteCarlo
 
 
@@ -31,7 +31,7 @@ def monte_carlo_many(
     trials: int | None = None,
     seed: int | None = 0,
     threads: int | None = None,
-    coverage: float | None = 0.95,
+    coverage: Coverage = "job",
     *,
     method: str | None = None,
     backend: Backend = "core",

@@ -5,6 +5,7 @@ import os
 from masscal.executors import Executor, Progress
 from masscal.model.model import Backend
 from masscal.montecarlo.subject import Source, subject_of
+from masscal.sampling.engine import Coverage
 from masscal.sampling.procedure import simulate
 from masscal.sampling.result import MonteCarlo
 
@@ -14,7 +15,7 @@ def monte_carlo(
     trials: int | None = None,
     seed: int | None = 0,
     threads: int | None = None,
-    coverage: float | None = 0.95,
+    coverage: Coverage = "job",
     *,
     method: str | None = None,
     backend: Backend = "core",
@@ -35,7 +36,8 @@ def monte_carlo(
         trials: A million unless given. With `digits` it is a limit, a billion unless given.
         seed: From 0 to 2⁶⁴ − 1. None takes that of the run being resumed, or else draws one.
         threads: All that the process may use unless given; with `executor`, 1 for each task.
-        coverage: The probability of the intervals. None gives moments only, which is faster.
+        coverage: The probability of the intervals. By default it is that of the job's expanded
+            uncertainties, and 0.95 for a Model. None gives moments only, which is faster.
         method: The estimator for a Job, "gauss-markov" unless given.
         backend: "reference" computes the same bits in numpy, slowly.
         digits: Run until every figure is stable to this many significant digits of its

@@ -19,7 +19,8 @@ def subject_of(source: Source, method: str | None, backend: Backend) -> Subject:
         chosen = cast("Method", "gauss-markov" if method is None else method)
         fit = solve(source, chosen)
         model = model_of(source, chosen, backend, fit)
-        return Subject(model, (fit.corrections_mg, fit.covariance_mg2))
+        fitted = fit["corrections_mg"], fit["covariance_mg2"]
+        return Subject(model, fitted, source.settings.coverage)
     if not isinstance(source, Calibration | Model):
         raise InputError(
             "Monte Carlo needs a Job (from masscal.load), a Calibration or a Model, not "

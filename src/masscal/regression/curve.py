@@ -7,19 +7,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from masscal._core import regression as core
+from masscal._core.assess import assess_curve
 from masscal.arrays import Floats, as_floats, frozen
 from masscal.errors import InputError
 from masscal.executors import Progress
 from masscal.model.model import FirstOrder
-from masscal.regression.consistency import Consistency, consistency, p_value
 from masscal.regression.curve_view import curve_view
 from masscal.regression.trials import refit_trials
 from masscal.results import Check, Result
 from masscal.results.codec import Codec, require_shape
+from masscal.results.fields import Fields, checks_in
 from masscal.sampling.result import MonteCarlo, warnings_with
 from masscal.view import View
 
-SIGNIFICANCE = 0.05
 _OF_POINTS = ("x", "u_x", "y", "u_y", "fitted_x", "fitted_y", "x_residuals", "y_residuals")
 
 
@@ -122,28 +122,27 @@ class Curve(Result):
     @property
     def p_value(self) -> float | None:
         """Of chi-squared; None without degrees of freedom, or if it was used to rescale."""
-        return None if self.rescaled else p_value(self.chi2, self.dof)
+        p_value: float | None = self._assessment()["p_value"]
+        return p_value
 
     @property
     def suspects(self) -> tuple[int, ...]:
         """If a test fails, the position of the point with the largest normalised residual."""
-        return self._consistency().suspects
+        return tuple(self._assessment()["suspects"])
 
     @property
     def checks(self) -> tuple[Check, ...]:
         """The tests of the fit, at the 5 % level. A rescaled fit cannot be tested."""
-        return (*self._consistency().checks, *(self.trials.checks if self.trials else ()))
+        return (*checks_in(self._assessment()), *(self.trials.checks if self.trials else ()))
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """The messages of the checks that fail, and the warnings of a Monte Carlo run."""
-        failed = (check.message for check in self._consistency().checks if not check.passed)
+        failed = (check.message for check in checks_in(self._assessment()) if not check.passed)
         return warnings_with(self.trials, tuple(failed))
 
-    def _consistency(self) -> Consistency:
-        names = [f"the point at x = {x:.12g}" for x in self.x]
-        dof = 0 if self.rescaled else self.dof
-        return consistency(self.chi2, dof, self.normalised_residuals, names, SIGNIFICANCE)
+    def _assessment(self) -> Fields:
+        return assess_curve(self.x, self.chi2, self.dof, self.normalised_residuals, self.rescaled)
 
     def y_at(self, x: ArrayLike, u: ArrayLike = 0.0) -> CurveValues:
         """y for new values of x, whose uncertainties `u` are independent of the calibration."""

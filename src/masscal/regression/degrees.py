@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from masscal._core.assess import CURVE_SIGNIFICANCE
 from masscal.errors import MasscalError
-from masscal.regression.curve import SIGNIFICANCE, Curve, with_degree
+from masscal.regression.curve import Curve, with_degree
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,5 +47,5 @@ def compare_degrees(curve: Curve, highest: int | None = None) -> tuple[DegreeTri
 
 def suggest_degree(trials: Sequence[DegreeTrial]) -> int | None:
     """The degree of least BIC among those that pass the chi-squared test; None if none does."""
-    passed = [one for one in trials if one.p_value is None or one.p_value >= SIGNIFICANCE]
+    passed = [one for one in trials if one.p_value is None or one.p_value >= CURVE_SIGNIFICANCE]
     return min(passed, key=lambda one: one.bic).degree if passed else None

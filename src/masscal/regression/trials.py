@@ -9,9 +9,8 @@ from masscal.executors import Progress
 from masscal.model.model import FirstOrder
 from masscal.sampling import engine as checks
 from masscal.sampling.checkpoint import State
-from masscal.sampling.procedure import described
+from masscal.sampling.procedure import described, validate
 from masscal.sampling.result import MonteCarlo
-from masscal.sampling.validation import validate
 
 
 def refit_trials(
@@ -20,12 +19,13 @@ def refit_trials(
     trials: int,
     seed: int | None,
     threads: int | None,
-    coverage: float | None,
+    coverage: checks.Coverage,
     progress: Progress | None,
+    of_job: float = checks.USUAL_COVERAGE,
 ) -> MonteCarlo:
     """Run the simulation that `make` gives for a seed, and validate `first_order` against it."""
     trials = checks.whole_number(trials, "trials", 2, checks.MOST_TRIALS)
-    seed, coverage = checks.checked_seed(seed), checks.checked_coverage(coverage)
+    seed, coverage = checks.checked_seed(seed), checks.checked_coverage(coverage, of_job)
     engine = checks.engine_for("core")
     simulation, graph = make(seed)
     summary = simulation.run(

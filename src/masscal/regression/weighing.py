@@ -3,17 +3,17 @@
 import math
 import os
 from collections.abc import Iterator, Sequence
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from masscal._core import regression as core
+from masscal._core.assess import CONVENTIONAL_DENSITY_KG_M3
 from masscal.arrays import Floats
 from masscal.errors import InputError
 from masscal.io import read_table
 from masscal.job import Job
 from masscal.job.places import locating, placed
-from masscal.regression.consistency import consistency
 from masscal.regression.curve import is_svd
 from masscal.regression.weighing_result import (
     Aerostatic,
@@ -21,7 +21,7 @@ from masscal.regression.weighing_result import (
     AerostaticWeight,
     Hydrostatic,
 )
-from masscal.results.check import Check, checked_against
+from masscal.results.fields import budgets_in, checks_in, records
 from masscal.view.rounding import significant
 
 # What the buoyancy of a steel kilogram needs of its volume (Chander, 3.1).
@@ -51,20 +51,15 @@ def aerostatic(
     """
     with locating(job):
         fit = core.aerostatic(job, is_svd(solver))
-    if not 0 < (level := job.settings.significance) < 1:
-        raise InputError(placed(job, "significance must be between 0 and 1", "settings", None))
-    notes = [*job.warnings, *(placed(job, *warning) for warning in fit["warnings"])]
+    notes = [*job.warnings, *(placed(job, *warning) for warning in fit.warnings())]
     if isinstance(hydrostatic, str | os.PathLike):
         table = read_table(hydrostatic, Hydrostatic)
         hydrostatic = table.rows
         notes += table.warnings
     others = _by_name(job, hydrostatic)
-    weights = tuple(_weight(job, fit, i, others.get(w.name)) for i, w in enumerate(job.weights))
-    points = tuple(_point(*point) for point in fit["points"])
-
-    normalised = np.array([point[-1] for point in fit["points"]])
-    tests = consistency(fit["chi2"], fit["dof"], normalised, [f"'{p.name}'" for p in points], level)
-    checks = (*tests.checks, *_en_tests(weights))
+    fit.compare_with([others.get(one.name, Hydrostatic(one.name)) for one in job.weights])
+    covariance = np.nan_to_num(fit["covariance"])
+    weights, points, checks = _weights(job, fit, covariance), _points(fit), checks_in(fit)
     for weight in weights:
         if weight.volume_fitted:
             notes += _volume_warnings(weight, points, wanted_u_volume_cm3)
@@ -75,12 +70,12 @@ def aerostatic(
     return Aerostatic(
         job=job,
         weights=weights,
-        covariance=fit["covariance"],
+        covariance=covariance,
         points=points,
         chi2=fit["chi2"],
         dof=fit["dof"],
-        p_value=tests.p_value,
-        suspects=tuple(points[index].name for index in tests.suspects),
+        p_value=fit["p_value"],
+        suspects=tuple(points[index].name for index in fit["suspects"]),
         checks=checks,
         warnings=(*(check.message for check in checks if not check.passed), *notes),
     )
@@ -106,81 +101,53 @@ def _by_name(job: Job, rows: Sequence[Hydrostatic]) -> dict[str, Hydrostatic]:
     return found
 
 
-def _en(value: float, u: float, other: float | None, other_u: float | None) -> float | None:
-    spread = 2 * math.hypot(u, other_u or 0)
-    return None if other is None or not spread else (value - other) / spread
-
-
-def _budget(lines: dict[str, float]) -> dict[str, float]:
-    ranked = sorted(lines.items(), key=lambda line: -abs(line[1]))
-    return {source: variance for source, variance in ranked if variance}
-
-
-def _weight(
-    job: Job, fit: dict[str, Any], index: int, other: Hydrostatic | None
-) -> AerostaticWeight:
-    weight, places = job.weights[index], [index, len(job.weights) + index]
-    has_volume, fitted, budget, volume_budget, span, floor, deviation = fit["weights"][index]
-    correction, volume = fit["values"][places].tolist()
-    covariance: Floats = fit["covariance"][np.ix_(places, places)]
-    u, u_volume = np.sqrt(covariance.diagonal()).tolist()
-    density = u_density = None
-    if has_volume and volume > 0:
-        density = (weight.nominal_mg + correction) / volume
-        variance = u**2 - 2 * density * covariance[0, 1] + (density * u_volume) ** 2
-        u_density = math.sqrt(max(variance, 0)) / volume
-    other = other or Hydrostatic(weight.name)
-    en_correction = _en(correction, u, other.correction_mg, other.u_correction_mg)
-    if deviation and en_correction is None:
-        en_correction = _en(deviation[0], deviation[1], 0.0, 0.0)
-    return AerostaticWeight(
-        name=weight.name,
-        role=weight.role,
-        nominal_mg=weight.nominal_mg,
-        correction_mg=correction,
-        u_mg=u,
-        volume_cm3=volume if has_volume else None,
-        u_volume_cm3=u_volume if has_volume else None,
-        volume_fitted=fitted,
-        covariance_mg_cm3=float(covariance[0, 1]),
-        density_kg_m3=density,
-        u_density_kg_m3=u_density,
-        dof=budget[1],
-        volume_dof=volume_budget[1],
-        budget_mg2=_budget(budget[0]),
-        volume_budget_cm6=_budget(volume_budget[0]),
-        span_kg_m3=span if fitted else None,
-        floor_u_volume_cm3=math.sqrt(max(floor, 0)) if fitted else None,
-        en_correction=en_correction,
-        en_volume=_en(volume, u_volume, other.volume_cm3, other.u_volume_cm3)
-        if has_volume
-        else None,
+def _weights(job: Job, fit: core.Solution, covariance: Floats) -> tuple[AerostaticWeight, ...]:
+    nominals = [weight.nominal_mg for weight in job.weights]
+    corrections, u = fit["corrections_mg"], fit["u_mg"]
+    volumes, u_volumes = fit["volumes_cm3"], fit["u_volumes_cm3"]
+    joint = covariance.diagonal(len(nominals))
+    positive = np.where(volumes > 0, volumes, np.nan)
+    densities = (nominals + corrections) / positive
+    variances = u**2 - 2 * densities * joint + (densities * u_volumes) ** 2
+    return records(
+        AerostaticWeight,
+        fit,
+        name=fit["names"],
+        role=[weight.role for weight in job.weights],
+        nominal_mg=nominals,
+        correction_mg=corrections,
+        volume_cm3=volumes,
+        u_volume_cm3=u_volumes,
+        covariance_mg_cm3=joint,
+        density_kg_m3=densities,
+        u_density_kg_m3=np.sqrt(np.maximum(variances, 0)) / positive,
+        dof=fit["effective_dof"],
+        volume_dof=fit["volume_effective_dof"],
+        budget_mg2=budgets_in(fit, "", "mg2", u),
+        volume_budget_cm6=budgets_in(fit, "volume_", "cm6", u_volumes),
     )
 
 
-def _point(name: str, loads: str, *figures: float) -> AerostaticPoint:
-    x, u_x, x_error, y, u_y, y_error, normalised = figures
-    return AerostaticPoint(
-        name=name,
-        loads=loads,
-        air_density_kg_m3=x,
-        u_air_density_kg_m3=u_x,
-        fitted_air_density_kg_m3=x - x_error,
-        difference_mg=y,
-        u_difference_mg=u_y,
-        fitted_difference_mg=y - y_error,
-        x_residual=x_error / (u_x or 1.0),
-        y_residual=y_error / (u_y or 1.0),
-        normalised=None if math.isnan(normalised) else normalised,
+def _points(fit: core.Solution) -> tuple[AerostaticPoint, ...]:
+    def adjusted(quantity: str, unit: str) -> tuple[Floats, Floats]:
+        """The fitted values, and the residuals over their uncertainties."""
+        residuals = np.array(fit[f"points.{quantity}_residual_{unit}"])
+        u = np.array(fit[f"points.u_{quantity}_{unit}"])
+        return fit[f"points.{quantity}_{unit}"] - residuals, residuals / np.where(u > 0, u, 1.0)
+
+    (x, x_residuals), (y, y_residuals) = (
+        adjusted("air_density", "kg_m3"),
+        adjusted("difference", "mg"),
     )
-
-
-def _en_tests(weights: Sequence[AerostaticWeight]) -> Iterator[Check]:
-    for weight in weights:
-        for quantity, en in (("mass", weight.en_correction), ("volume", weight.en_volume)):
-            if en is not None:
-                test = f"En test of the {quantity} of '{weight.name}'"
-                yield checked_against("en", weight.name, en, 1.0, test, f"En = {en:.2f} (limit 1).")
+    return records(
+        AerostaticPoint,
+        fit,
+        "points.",
+        fitted_air_density_kg_m3=x,
+        fitted_difference_mg=y,
+        x_residual=x_residuals,
+        y_residual=y_residuals,
+    )
 
 
 def _volume_warnings(
@@ -195,8 +162,9 @@ def _volume_warnings(
     if volume <= 0:
         yield f"The fitted volume of '{name}' is not positive; check the signs of the differences."
     if wanted is None:
-        # Without a stated aim: the span should not be what limits the volume.
-        wanted = math.hypot(floor, max(floor, USUAL_RELATIVE_U * weight.nominal_mg / 8000))
+        # Without a stated aim, the span should not be what limits the volume's uncertainty.
+        usual = USUAL_RELATIVE_U * weight.nominal_mg / CONVENTIONAL_DENSITY_KG_M3
+        wanted = math.hypot(floor, max(floor, usual))
     needed = weight.span_needed(wanted)
     if math.isinf(needed):
         yield (

@@ -18,6 +18,7 @@ from masscal.regression.trials import refit_trials
 from masscal.regression.weighing_view import aerostatic_view
 from masscal.results import Check, Result
 from masscal.results.codec import require_shape
+from masscal.sampling.engine import Coverage
 from masscal.sampling.result import MonteCarlo, with_run
 from masscal.view import View
 
@@ -138,7 +139,7 @@ class Aerostatic(Result):
         *,
         seed: int | None = 0,
         threads: int | None = None,
-        coverage: float | None = 0.95,
+        coverage: Coverage = "job",
         progress: Progress | None = None,
     ) -> MonteCarlo:
         """Draw every input of the job, refit every trial, and validate this result.
@@ -165,6 +166,7 @@ class Aerostatic(Result):
             threads,
             coverage,
             progress,
+            self.job.settings.coverage,
         )
 
     def with_monte_carlo(self, trials: MonteCarlo) -> "Aerostatic":

@@ -28,13 +28,3 @@ class Check:
     limit: float | None
     passed: bool
     message: str
-
-
-def checked_against(
-    kind: CheckKind, subject: str, statistic: float, limit: float, test: str, detail: str
-) -> Check:
-    passed = abs(statistic) <= limit
-    message = f"{test} {'passed' if passed else 'FAILED'}: {detail}"
-    return Check(
-        kind=kind, subject=subject, statistic=statistic, limit=limit, passed=passed, message=message
-    )

@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Sequence
 from numbers import Real
-from typing import Protocol
+from typing import Literal, Protocol
 
 from masscal import _core, reference
 from masscal._core import montecarlo as core
@@ -16,6 +16,10 @@ from masscal.model.model import check_backend
 
 MOST_TRIALS = 2**53
 MOST_THREADS = 4096
+# The coverage probability of a model or a curve, which has no job to state one.
+USUAL_COVERAGE = 0.95
+# A probability, "job" for the job's own, or None for moments only.
+Coverage = float | Literal["job"] | None
 
 
 class Simulation(Protocol):
@@ -29,6 +33,7 @@ class Simulation(Protocol):
 
 class Distribution(Protocol):
     def quantile(self, probability: float, /) -> float: ...
+    def quantile_error(self, probability: float, /) -> float: ...
     def symmetric_interval(self, coverage: float, /) -> tuple[float, float, float]: ...
     def shortest_interval(self, coverage: float, /) -> tuple[float, float, float]: ...
 
@@ -71,9 +76,13 @@ def checked_threads(threads: object) -> int:
     return whole_number(threads, "threads", 1, MOST_THREADS)
 
 
-def checked_coverage(coverage: object) -> float | None:
+def checked_coverage(coverage: object, of_job: float) -> float | None:
+    if isinstance(coverage, str) and coverage == "job":
+        return of_job
     if coverage is None:
         return None
     if isinstance(coverage, Real) and 0 < float(coverage) < 1:
         return float(coverage)
-    raise InputError(f"coverage must be a probability such as 0.95, or None, not {coverage!r}")
+    raise InputError(
+        f"coverage must be a probability such as 0.95, 'job' or None, not {coverage!r}"
+    )

@@ -51,12 +51,6 @@ def _spread(distribution: Distribution, probability: float, step: float) -> floa
     return (distribution.quantile(high) - distribution.quantile(low)) * step / (high - low)
 
 
-def quantile_error(distribution: Distribution, probability: float, trials: int) -> float:
-    """The count under a quantile is binomial. Two deviations each way steady the slope."""
-    deviation = sqrt(max(probability * (1 - probability), 1 / trials) / trials)
-    return _spread(distribution, probability, 2 * deviation) / 2
-
-
 def _position_error(
     distribution: Distribution, below: float, coverage: float, trials: int
 ) -> float:
@@ -83,11 +77,11 @@ def _position_error(
     return min(anywhere, _CHERNOFF * float(np.cbrt(noise * step * step / rise)) ** 2)
 
 
-def symmetric_intervals(outputs: Sequence[Distribution], coverage: float, trials: int) -> Intervals:
+def symmetric_intervals(outputs: Sequence[Distribution], coverage: float) -> Intervals:
     rows = []
     for output in outputs:
         low, high, below = output.symmetric_interval(coverage)
-        rows.append((low, high, *(quantile_error(output, p, trials) for p in (below, 1 - below))))
+        rows.append((low, high, output.quantile_error(below), output.quantile_error(1 - below)))
     return Intervals(*np.array(rows).T.copy())
 
 
@@ -97,7 +91,7 @@ def shortest_intervals(outputs: Sequence[Distribution], coverage: float, trials:
         low, high, below = output.shortest_interval(coverage)
         wander = _position_error(output, below, coverage, trials)
         errors = [
-            np.hypot(quantile_error(output, p, trials), wander and _spread(output, p, wander))
+            np.hypot(output.quantile_error(p), wander and _spread(output, p, wander))
             for p in (below, min(below + coverage, 1.0))
         ]
         rows.append((low, high, *errors))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from masscal._core import assess
 from masscal._core.montecarlo import fingerprint
 from masscal.arrays import Floats
 from masscal.arrays.graph import Distribution, GraphData
@@ -16,10 +17,13 @@ from masscal.arrays.summary import BLOCK_TRIALS, OCTAVES, NonFiniteError
 from masscal.errors import InputError
 from masscal.executors import Executor, Progress
 from masscal.model.model import Backend, FirstOrder, Model
+from masscal.results.fields import record
 from masscal.sampling import checkpoint as files
 from masscal.sampling.checkpoint import State
 from masscal.sampling.engine import (
     MOST_TRIALS,
+    USUAL_COVERAGE,
+    Coverage,
     Engine,
     checked_coverage,
     checked_seed,
@@ -32,7 +36,7 @@ from masscal.sampling.intervals import display_histograms, shortest_intervals, s
 from masscal.sampling.regions import find_regions
 from masscal.sampling.result import MonteCarlo
 from masscal.sampling.runner import Runner, Work
-from masscal.sampling.validation import FEWEST_TRIALS, is_stable, validate
+from masscal.sampling.validation import Validation
 
 
 class Subject(NamedTuple):
@@ -40,10 +44,12 @@ class Subject(NamedTuple):
 
     model: Model
     fitted: tuple[Floats, Floats] | None = None
+    # That of the job, if there is one.
+    coverage: float = USUAL_COVERAGE
 
     def first_order(self, backend: Backend) -> FirstOrder:
         """The result to validate. For a calibration it is the one that is printed."""
-        model, fitted = self
+        model, fitted = self.model, self.fitted
         if fitted is None:
             return model.first_order(backend=backend)
         dof = np.full(len(model.names), np.inf)
@@ -57,7 +63,7 @@ def simulate(
     trials: int | None,
     seed: int | None,
     threads: int | None,
-    coverage: float | None,
+    coverage: Coverage,
     *,
     backend: Backend = "core",
     digits: int | None = None,
@@ -69,7 +75,7 @@ def simulate(
 ) -> MonteCarlo:
     """Run the procedure on a model. `masscal.monte_carlo` describes the arguments."""
     engine = engine_for(backend)
-    coverage = checked_coverage(coverage)
+    coverage = checked_coverage(coverage, subject.coverage)
     digits = None if digits is None else whole_number(digits, "digits", 1, 15)
     if trials is None:
         trials = 10**6 if digits is None else 10**9
@@ -102,7 +108,7 @@ def simulate(
         kernel = "+".join(sorted(run.kernels)) or run.simulation.kernel
         result = described(state, model.names, model.unit, kernel, coverage, engine)
         if digits is not None:
-            result = replace(result, digits=digits, stable=is_stable(result, digits))
+            result = replace(result, digits=digits, stable=assess.is_stable(result, digits))
             if result.stable:
                 break
 
@@ -136,7 +142,7 @@ def described(
     if coverage is None or (fine := summary.histograms) is None:
         return result
     outputs = engine.distributions(fine)
-    symmetric = symmetric_intervals(outputs, coverage, trials)
+    symmetric = symmetric_intervals(outputs, coverage)
     warnings = []
     if trials < (needed := _interval_trials(coverage)):
         warnings.append(
@@ -158,6 +164,17 @@ def described(
     )
 
 
+def validate(run: MonteCarlo, first_order: FirstOrder, digits: int) -> Validation:
+    found = assess.validate(run, first_order, digits)
+    return record(
+        Validation,
+        found,
+        "validation.",
+        expanded=found["validation.expanded"] if run.symmetric else None,
+        verdicts=tuple(found["validation.verdicts"]),
+    )
+
+
 def _interval_trials(coverage: float) -> int:
     """The number J of JCGM 101, 7.9.4 b."""
     return math.ceil(round(100 / (1 - coverage), 6))
@@ -165,7 +182,7 @@ def _interval_trials(coverage: float) -> int:
 
 def _adaptive_stops(done: int, limit: int, coverage: float | None) -> Iterator[int]:
     """Where stability is tested. The places are fixed, so resuming does not move the end."""
-    batch = max(FEWEST_TRIALS, _interval_trials(coverage) if coverage else 0)
+    batch = max(assess.FEWEST_TRIALS, _interval_trials(coverage) if coverage else 0)
     blocks = math.ceil(2 * batch / BLOCK_TRIALS)
     while blocks * BLOCK_TRIALS < limit:
         if blocks * BLOCK_TRIALS >= done:

@@ -12,7 +12,6 @@ import numpy as np
 from masscal.arrays import Floats
 from masscal.arrays.graph import GraphData, Operation
 from masscal.sampling.engine import engine_for
-from masscal.sampling.intervals import quantile_error
 from masscal.sampling.runner import Runner
 
 # An output adds no dimension if the others explain all but this share of its variance.
@@ -98,7 +97,7 @@ def find_regions(run: Runner, mean: Floats, covariance: Floats, coverage: float)
     histograms = again.advance(run.done).histograms
     assert histograms is not None
     ellipsoid, rectangle = (
-        (distance.quantile(coverage), quantile_error(distance, coverage, run.done))
+        (distance.quantile(coverage), distance.quantile_error(coverage))
         for distance in engine_for(run.work.backend).distributions(histograms)
     )
     return Regions(*ellipsoid, *rectangle, len(whitening))

@@ -6,10 +6,12 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
+from masscal._core.assess import checks_of_run
 from masscal.arrays import Floats
 from masscal.errors import InputError
 from masscal.results import Check, Result
 from masscal.results.codec import require_shape
+from masscal.results.fields import checks_in
 from masscal.sampling.checkpoint import State
 from masscal.sampling.intervals import Histogram, Intervals
 from masscal.sampling.regions import Regions
@@ -103,30 +105,7 @@ class MonteCarlo(Result):
     @property
     def checks(self) -> tuple[Check, ...]:
         """The validation of the first-order result, unless the trials are too few to tell."""
-        validation = self.validation
-        if validation is None:
-            return ()
-        pairs = zip(self.names, validation.verdicts, strict=True)
-        rejected = [f"'{name}'" for name, verdict in pairs if verdict == "rejected"]
-        if validation.covariance_verdict == "rejected" and not rejected:
-            rejected = ["the covariance"]
-        if not rejected and validation.verdict == "undecided":
-            return ()
-        detail = (
-            f"the first-order result does not hold to {validation.digits} digits for "
-            f"{', '.join(rejected)}; use the Monte Carlo figures."
-            if rejected
-            else f"the first-order result holds to {validation.digits} digits."
-        )
-        check = Check(
-            kind="monte-carlo",
-            subject="fit",
-            statistic=float((validation.difference / validation.tolerance).max()),
-            limit=1.0,
-            passed=not rejected,
-            message=f"Monte Carlo validation {'FAILED' if rejected else 'passed'}: {detail}",
-        )
-        return (check,)
+        return checks_in(checks_of_run(self)) if self.validation else ()
 
     def _require_whole(self) -> None:
         size = len(self.names)

@@ -29,7 +29,7 @@ def _fits(backend: Backend, _threads: int) -> list[Floats]:
 def _trials(backend: Backend, threads: int) -> list[Floats]:
     parts = []
     for source in (cases.cenam(), cases.jcgm_101_mass()):
-        run = masscal.monte_carlo(source, _TRIALS, 0, threads, backend=backend)
+        run = masscal.monte_carlo(source, _TRIALS, 0, threads, 0.95, backend=backend)
         assert run.symmetric is not None
         parts += [run.mean, run.covariance, run.symmetric.low, run.symmetric.high]
     return parts

@@ -1,4 +1,3 @@
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -37,4 +36,4 @@ def command(run: runner.Run, job: Path, hydrostatic: Path | None, **options: Any
     """
     independent = run.reading(hydrostatic) if hydrostatic else ()
     result = regression.aerostatic(run.job(job), hydrostatic=independent, **options)
-    return run.validated(result, partial(result.monte_carlo, coverage=result.job.settings.coverage))
+    return run.validated(result, result.monte_carlo)

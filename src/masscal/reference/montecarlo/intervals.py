@@ -26,6 +26,12 @@ class EmpiricalDistribution:
     def quantile(self, probability: float) -> float:
         return float(self._at_rank(probability * self._trials))
 
+    def quantile_error(self, probability: float) -> float:
+        variance = max(probability * (1 - probability), 1 / self._trials) / self._trials
+        step = 2 * float(np.sqrt(variance))
+        low, high = max(probability - step, 0.0), min(probability + step, 1.0)
+        return (self.quantile(high) - self.quantile(low)) * step / (high - low) / 2
+
     def symmetric_interval(self, coverage: float) -> tuple[float, float, float]:
         """Its ends, and the share of the trials under it."""
         below = 0.5 * (1.0 - coverage)

@@ -1,0 +1,7 @@
+target_sources(masscal_core PRIVATE
+  calibration.cpp
+  field.cpp
+  monte_carlo.cpp
+  regression.cpp
+  result.cpp
+  shared_fields.cpp)

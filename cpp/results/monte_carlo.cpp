@@ -1,0 +1,39 @@
+#include "results/analyses.hpp"
+#include "results/shared_fields.hpp"
+
+namespace masscal {
+
+void list_validation(FieldSearch& field, const Validation& validation) {
+  field("validation.digits", validation.digits);
+  field("validation.estimate", validation.estimate);
+  field("validation.u", validation.u);
+  field("validation.expanded", validation.expanded);
+  field("validation.tolerance", validation.tolerance);
+  field("validation.difference", validation.difference);
+  field("validation.verdicts", validation.verdicts);
+  field("validation.correlation_difference", validation.correlation_difference);
+  field("validation.covariance_verdict", validation.covariance_verdict);
+}
+
+std::unique_ptr<Result> monte_carlo_result(Trials subject, const MonteCarloOptions& options) {
+  const MonteCarloResult run = monte_carlo(subject.model, options, std::move(subject.map));
+  const Validation validation = validate_first_order(run, subject.first_order);
+  const std::vector<Check> checks = checks_of(validation, subject.names);
+  return result_with([=, names = std::move(subject.names)](FieldSearch& field) {
+    field("names", names);
+    field("mean", run.statistics.mean);
+    field("u", [&] { return uncertainties_in(run.statistics.covariance); });
+    field("covariance", run.statistics.covariance);
+    field("covariance_error", run.statistics.covariance_error);
+    field("coverage", run.coverage);
+    field.each("symmetric.low", run.symmetric, &Interval::low);
+    field.each("symmetric.high", run.symmetric, &Interval::high);
+    field.each("shortest.low", run.shortest, &Interval::low);
+    field.each("shortest.high", run.shortest, &Interval::high);
+    field("stream_version", stream_version);
+    list_validation(field, validation);
+    list_checks(field, [&]() -> auto& { return checks; });
+  });
+}
+
+}  // namespace masscal
