@@ -32,6 +32,7 @@ lint: .venv/extra-lint .venv/extra-test
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
+	"$(BIN)/lint-imports" --no-cache --no-logo
 	@"$(BIN)/clang-format" --dry-run --Werror $(CPP)
 
 # All of cpp/, as it is compiled: most folders as one file.

@@ -41,7 +41,10 @@ SWAP = [0, 0, 0, 0, 1, -1]
             "no scheme survives",
         ),
         ({"orthogonal": True}, "no scheme of 8 weighings .* is orthogonal"),
-        ({"orthogonal": True, "references": [0, 1], "restraint": True}, "cannot be used with a restraint"),
+        (
+            {"orthogonal": True, "references": [0, 1], "restraint": True},
+            "cannot be used with a restraint",
+        ),
         ({"total_readings": 14}, "at least 3 readings"),
         ({"loss": "best"}, "loss must be one of"),
         ({"references": []}, "at least one reference"),

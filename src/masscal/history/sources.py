@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, cast
 
+from masscal.calibration import load_result
 from masscal.errors import InputError
 from masscal.history.charts import (
     BalanceChart,
@@ -57,8 +58,6 @@ class _Entry(NamedTuple):
 
 
 def _from_result(path: Path, nominals: dict[str, float], warnings: list[str]) -> Iterator[_Entry]:
-    from masscal.calibration import load_result
-
     result, origin = load_result(path), str(path)
     day, roles = result.job.settings.date, (*result.job.weights, *result.job.combinations)
     if not result.passed:

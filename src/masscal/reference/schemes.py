@@ -44,7 +44,7 @@ def _variance(problem: Problem, row: tuple[int, ...]) -> float | None:
         chosen = min(able, key=lambda item: item.capacity_g)
         repeatability, between = chosen.repeatability_mg, chosen.between_sequence_mg
     convection = model.convection * load_g * 1000
-    return (
+    return float(
         factor * (repeatability * repeatability)
         + between * between
         + (factor if model.convection_per_reading else 1) * (convection * convection)

@@ -1,6 +1,7 @@
 """A table of points, read as a job's tables are."""
 
 import os
+import warnings
 from dataclasses import MISSING, dataclass, field
 from typing import Any, NamedTuple
 
@@ -68,8 +69,6 @@ def read_point_table(path: str | os.PathLike[str]) -> PointTable:
 
 def read_points(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The columns x, y, u x, u y and correlation of a table, for `fit_curve(**points)`."""
-    import warnings
-
     table = read_point_table(path)
     for message in table.warnings:
         warnings.warn(message, stacklevel=2)

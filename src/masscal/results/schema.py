@@ -27,13 +27,14 @@ def schema_of(kind: Any, keys: dict[str, str] | None = None) -> dict[str, Any]:
 
         return msgspec.json.schema(kind)
 
-    properties, required, derived = {}, [], getattr(kind, "_DERIVED", ())
+    properties: dict[str, Any] = {}
+    required, derived = [], getattr(kind, "_DERIVED", ())
     if issubclass(kind, Result):
         keys, derived = dict(kind._KEYS_IN_MG), (*derived, "checks", "warnings", "passed")
         properties["format"], required = {"const": kind._FORMAT}, ["format"]
     codec = Codec(keys or {})
     for stored in stored_fields(kind):
-        own = stored.metadata.get("schema")
+        own: Any = stored.metadata.get("schema")
         schema = own() if own else schema_of(types_of(kind)[stored.name], keys)
         key = codec.key_of(stored)
         properties[key] = {"anyOf": [schema, _NULL]} if null_is_infinite(stored) else schema

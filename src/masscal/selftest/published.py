@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-import masscal
+import masscal.schemes
 from masscal.selftest import cases
 
 
@@ -28,10 +28,10 @@ class Figure:
 
 
 def _best_scheme() -> Iterable[float]:
-    from masscal import schemes
-
-    problem = schemes.Problem([1000, 500, 200, 200, 100, 100], weighings=12, loss="relative")
-    return [schemes.design(problem).scheme.loss]
+    problem = masscal.schemes.Problem(
+        [1000, 500, 200, 200, 100, 100], weighings=12, loss="relative"
+    )
+    return [masscal.schemes.design(problem).scheme.loss]
 
 
 def _palencar() -> Iterable[float]:
