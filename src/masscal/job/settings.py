@@ -72,6 +72,7 @@ class Contact:
     # Two capitals, as in ISO 3166-1.
     country: str = ""
     email: str = ""
+    phone: str = ""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -89,6 +90,37 @@ class CertificateSettings:
     # The laboratory's own words; masscal claims neither traceability nor accreditation for it.
     traceability: str = ""
     remark: str = ""
+    accreditation: str = ""
+    # The post of the person responsible, such as "Head of laboratory".
+    function: str = ""
+    # The address of the weighings, if they were not made in the laboratory.
+    site: str = ""
+    # The customer's order, the day on which the weights arrived, and their state on that day.
+    order: str = ""
+    received: datetime.date | None = None
+    item_condition: str = ""
+    # The name of the laboratory's procedure, and how this calibration departed from it.
+    procedure: str = ""
+    deviations: str = ""
+    # The number of a certificate that this one replaces.
+    replaces: str = ""
+    # Why the result is accepted although a check failed. Without it, the certificate is a draft.
+    accepted: str = ""
+    # The job or result of the weights as they arrived, and what was done to them after that.
+    # Here and below, a relative path starts at the folder that holds the job.
+    as_found: str = ""
+    work_done: str = ""
+    # A code of ISO 639, with a country if its decimal sign or dates differ: "de", "es_MX".
+    language: str = "en"
+    paper: Literal["a4", "us-letter"] = "a4"
+    # The files that a PDF carries.
+    attach: Literal["dcc-and-result", "dcc", "nothing"] = "dcc-and-result"
+    # The paths of pictures, of the laboratory's own words, and of its own layouts.
+    logo: str = ""
+    accreditation_mark: str = ""
+    catalogue: str = ""
+    pdf_template: str = ""
+    html_template: str = ""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
