@@ -137,7 +137,7 @@ Job to_job(py::handle given) {
   for (const Table& table : job_tables()) {
     read_table(given, table, job);
   }
-  return with_ages(std::move(job));
+  return job;
 }
 
 py::tuple to_python(const Place& place) {

@@ -88,7 +88,7 @@ Job masscal::capi::finished(const masscal_job* job) {
       }
     }
   }
-  return with_ages(given.job);
+  return given.job;
 }
 
 masscal_status masscal_job_new(masscal_job** job, masscal_error* error) {

@@ -51,16 +51,6 @@ Column& Columns::operator()(const char* name, Measured& member, const char* quan
   return list_[list_.size() - 2];
 }
 
-Job with_ages(Job job) {
-  for (Weight& weight : job.weights) {
-    if (job.date && weight.calibrated) {
-      weight.years_since_calibration =
-          (static_cast<int>(*job.date) - static_cast<int>(*weight.calibrated)) / 365.25;
-    }
-  }
-  return job;
-}
-
 Table::Table()
     : name("settings"),
       columns(Columns::of<Job>()),

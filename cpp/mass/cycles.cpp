@@ -122,22 +122,6 @@ Contrast triple(const Weighing& sequence, std::size_t first) {
 
 }  // namespace
 
-const char* name(Cycle cycle) noexcept {
-  switch (cycle) {
-    case Cycle::abba:
-      return "abba";
-    case Cycle::aba:
-      return "aba";
-    case Cycle::rtr:
-      return "rtr";
-    case Cycle::double_substitution:
-      return "double-substitution";
-    case Cycle::circular:
-      break;
-  }
-  return "circular";
-}
-
 void recognise_cycle(const Job& job, const std::vector<Members>& loads,
                      std::optional<Cycle> stated_cycle, std::optional<int> stated_order,
                      Weighing& sequence) {
@@ -176,7 +160,7 @@ void recognise_cycle(const Job& job, const std::vector<Members>& loads,
     if (!follows(sequence, sequence.cycle)) {
       reject(subject + " has " + std::to_string(loads.size()) + " readings of " +
                  std::to_string(sequence.loads.size()) + " loads, which do not make whole '" +
-                 name(sequence.cycle) + "' cycles",
+                 name_of(sequence.cycle) + "' cycles",
              sequence.place);
     }
   } else if (loads.size() > 3 && follows(sequence, Cycle::rtr)) {

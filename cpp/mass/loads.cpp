@@ -116,9 +116,11 @@ Maybe Weights::stated_correction_of(std::size_t index, const Maybe& volume, Weig
     correction = model.graph.linear(
         {{conventional_factor, correction.node}, {conventional_air_kg_m3, excess.node}});
   }
-  if (const Measured& cell = weight.drift_mg_per_year; cell.value) {
-    correction = correction + inputs_.measured("drift", weight.name, *cell.value, cell.u) *
-                                  weight.years_since_calibration.value_or(0.0);
+  if (const Measured& cell = weight.drift_mg_per_year;
+      cell.value && weight.calibrated && job_.date) {
+    const double years =
+        (static_cast<int>(*job_.date) - static_cast<int>(*weight.calibrated)) / 365.25;
+    correction = correction + inputs_.measured("drift", weight.name, *cell.value, cell.u) * years;
   }
   return correction;
 }

@@ -82,7 +82,8 @@ void check_stated(const std::string& subject, Role role, const Measured& stated,
   }
 }
 
-void check_weight(const Weight& weight, const Place& place, std::vector<Warning>& warnings) {
+void check_weight(const Job& job, const Weight& weight, const Place& place,
+                  std::vector<Warning>& warnings) {
   const std::string subject = "'" + weight.name + "'";
   if (is_accessory(weight.role)) {
     require_not_negative(weight.nominal_mg, "the nominal mass", place);
@@ -107,7 +108,7 @@ void check_weight(const Weight& weight, const Place& place, std::vector<Warning>
   if (weight.volume_cm3.value && weight.density_kg_m3.value) {
     reject(subject + " has both a volume and a density; give only one of them", place);
   }
-  if (weight.drift_mg_per_year.value && !weight.years_since_calibration) {
+  if (weight.drift_mg_per_year.value && !(weight.calibrated && job.date)) {
     reject(subject + " has a drift, which needs its 'calibrated' date and the job's 'date'", place);
   }
 }
@@ -164,7 +165,7 @@ void validate_rows(const Job& job, std::vector<Warning>& warnings) {
     reject("the job has neither comparisons nor readings");
   }
   for (std::size_t row = 0; row < job.weights.size(); ++row) {
-    check_weight(job.weights[row], {"weights", row}, warnings);
+    check_weight(job, job.weights[row], {"weights", row}, warnings);
   }
   bool has_exact_comparison = false;
   for (std::size_t row = 0; row < job.comparisons.size(); ++row) {

@@ -46,7 +46,6 @@ struct Weight {
   Measured height_mm;             // of the centre of gravity
   std::optional<Day> calibrated;  // the stated correction drifts from then to the job's date
   Measured drift_mg_per_year;
-  Cell years_since_calibration;  // not a column; see with_ages()
   std::optional<AccuracyClass> accuracy_class;
 
   void declare(Columns& column) {
@@ -348,9 +347,6 @@ inline const std::vector<Table>& job_tables() {
   };
   return tables;
 }
-
-// Fills in each weight's years_since_calibration from the dates.
-Job with_ages(Job job);
 
 // Something doubtful that does not prevent a result.
 struct Warning {

@@ -57,6 +57,4 @@ Layout lay_out(const Job& job);
 // "500g + 200g"
 std::string describe(const Job& job, const Members& load);
 
-const char* name(Cycle cycle) noexcept;
-
 }  // namespace masscal
