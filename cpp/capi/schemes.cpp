@@ -35,8 +35,8 @@ schemes::Rows read_rows(OptionReader& reader, const char* name, int64_t weights)
   return to_rows(matrix, name);
 }
 
-schemes::VarianceModel read_variance(OptionReader& reader) {
-  schemes::VarianceModel model;
+std::vector<schemes::Balance> read_balances(OptionReader& reader) {
+  std::vector<schemes::Balance> rows;
   Matrix balances;
   if (reader.read("balances", balances) && balances.cols() != 3) {
     reject(
@@ -44,12 +44,9 @@ schemes::VarianceModel read_variance(OptionReader& reader) {
         "between_sequence_mg");
   }
   for (Index i = 0; i < balances.rows(); ++i) {
-    model.balances.push_back({balances(i, 0), balances(i, 1), balances(i, 2)});
+    rows.push_back({balances(i, 0), balances(i, 1), balances(i, 2)});
   }
-  reader.read("readings", model.readings);
-  reader.read("convection", model.convection);
-  reader.read("convection_per_reading", model.convection_per_reading);
-  return model;
+  return rows;
 }
 
 schemes::Problem read_problem(int64_t weights, const double* nominal_g, int64_t weighings,
@@ -57,18 +54,19 @@ schemes::Problem read_problem(int64_t weights, const double* nominal_g, int64_t 
   schemes::Problem problem;
   problem.nominal_g = Field(to_vector(nominal_g, weights, "nominal_g")).numbers;
   problem.weighings = to_whole(static_cast<double>(weighings), "weighings");
-  reader.read("references", problem.references);
-  reader.read("restraint", problem.restraint);
-  reader.choose("loss", problem.loss);
-  problem.variance = read_variance(reader);
-  schemes::Constraints& constraints = problem.constraints;
-  reader.read("max_on_pan", constraints.max_on_pan);
-  reader.read("max_repeats", constraints.max_repeats);
-  reader.read("total_readings", constraints.total_readings);
-  constraints.required = read_rows(reader, "required", weights);
-  constraints.forbidden = read_rows(reader, "forbidden", weights);
-  reader.read("orthogonal", constraints.orthogonal);
-  reader.read("robust", constraints.robust);
+  problem.variance.balances = read_balances(reader);
+  const auto read = [&](const char* name, auto& member) {
+    using Member = std::remove_reference_t<decltype(member)>;
+    if constexpr (std::is_same_v<Member, schemes::Rows>) {
+      member = read_rows(reader, name, weights);
+    } else if constexpr (std::is_enum_v<Member>) {
+      reader.choose(name, member);
+    } else {
+      reader.read(name, member);
+    }
+  };
+  problem.declare(read);
+  problem.variance.declare(read);
   return problem;
 }
 

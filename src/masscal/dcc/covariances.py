@@ -11,7 +11,7 @@ from masscal.arrays import Floats
 from masscal.calibration import Calibration
 from masscal.calibration.statements import states_mass
 from masscal.dcc.elements import Element, dcc, quantity, si, words
-from masscal.dcc.vocabulary import MG, PROPERTIES, Unit, in_si
+from masscal.dcc.vocabulary import MG, PROPERTIES, Unit, in_si, property_id
 
 _DESCRIPTION = (
     "Each label is the id of a quantity in this certificate. The covariances are those of the "
@@ -74,7 +74,7 @@ def _with_properties(result: Calibration, keys: Mapping[int, str]) -> tuple[list
         for kind, known in PROPERTIES.items():
             value, name = getattr(weight, known.field), f"{kind} of {weight.name}"
             if value is not None and name in uncertain:
-                entries.append(_Entry(f"{key}_{kind}", known.unit, value))
+                entries.append(_Entry(property_id(key, kind), known.unit, value))
                 names.append(name)
     inputs = [uncertain[name] for name in names]
     own = np.eye(len(names))
