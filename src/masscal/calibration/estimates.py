@@ -69,7 +69,8 @@ def estimates(
     kind: type[Kind], figures: Fields, prefix: str, u_mg: Floats, **given: Iterable[Any]
 ) -> tuple[Kind, ...]:
     """Records with the uncertainties that the core's `figures` have under `prefix`."""
-    budgets = budgets_in(figures, prefix, "mg2", u_mg.tolist())
+    # A source that cancels leaves its rounding errors, about 1e-16 of its sensitivities.
+    budgets = budgets_in(figures, prefix, "mg2", np.where(u_mg > 0, 1e-20 * u_mg**2, np.inf))
     dof = figures[f"{prefix}effective_dof"]
     return records(kind, figures, prefix, u_mg=u_mg, dof=dof, budget_mg2=budgets, **given)
 

@@ -123,8 +123,8 @@ def _weights(job: Job, fit: core.Solution, covariance: Floats) -> tuple[Aerostat
         u_density_kg_m3=np.sqrt(np.maximum(variances, 0)) / positive,
         dof=fit["effective_dof"],
         volume_dof=fit["volume_effective_dof"],
-        budget_mg2=budgets_in(fit, "", "mg2", u),
-        volume_budget_cm6=budgets_in(fit, "volume_", "cm6", u_volumes),
+        budget_mg2=budgets_in(fit, "", "mg2", np.zeros_like(u)),
+        volume_budget_cm6=budgets_in(fit, "volume_", "cm6", np.zeros_like(u)),
     )
 
 

@@ -11,6 +11,7 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+from masscal.arrays import Floats
 from masscal.results.check import Check
 
 Kind = TypeVar("Kind")
@@ -46,21 +47,13 @@ def checks_in(result: Fields) -> tuple[Check, ...]:
     return records(Check, result, "tests.")
 
 
-def budgets_in(
-    result: Fields, prefix: str, unit: str, u: Iterable[float]
-) -> list[dict[str, float]]:
-    """For each quantity, whose uncertainty is in `u`, the variance by source, largest first."""
+def budgets_in(result: Fields, prefix: str, unit: str, floors: Floats) -> list[dict[str, float]]:
+    """For each quantity, the variances by source that exceed its floor, largest first."""
     sources = [*result[f"{prefix}sources.name"], "correlation"]
-    variances = np.vstack(
-        [
-            result[f"{prefix}sources.variance_{unit}"],
-            result[f"{prefix}variance_between_sources_{unit}"],
-        ]
-    )
+    between = result[f"{prefix}variance_between_sources_{unit}"]
+    variances = np.vstack([result[f"{prefix}sources.variance_{unit}"], between])
     budgets = []
-    for column, total in zip(variances.T.tolist(), u, strict=True):
-        # A source that cancels leaves its rounding errors, about 1e-16 of its sensitivities.
-        lines = zip(sources, column, strict=True)
-        kept = [line for line in lines if total and abs(line[1]) > 1e-20 * total**2]
+    for column, floor in zip(variances.T.tolist(), floors.tolist(), strict=True):
+        kept = [line for line in zip(sources, column, strict=True) if abs(line[1]) > floor]
         budgets.append(dict(sorted(kept, key=lambda line: -abs(line[1]))))
     return budgets
