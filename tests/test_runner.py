@@ -142,3 +142,9 @@ def test_the_list_of_commands_loads_none_of_them():
     printed = process("--help", check).stdout
     assert "Write an empty job to fill in." in printed
     assert printed.endswith("False\n")
+
+
+def test_a_plain_calibration_loads_no_slow_library():
+    check = "import atexit, sys; atexit.register(lambda: print(*sys.modules, file=sys.stderr))"
+    loaded = set(process("calibrate examples/kilogram", check).stderr.split())
+    assert loaded & {"numpy", "scipy", "msgspec", "matplotlib", "lxml"} == {"numpy"}
