@@ -79,9 +79,12 @@ INSTALL = CMAKE_BUILD_PARALLEL_LEVEL=$(JOBS) $(PIP) --no-build-isolation \
 	$(PIP) --requirement $@.txt
 	@touch $@
 
+# Bytecode for what every command imports keeps the start quick, even where Python may not save any.
 .venv/built: .venv/tools $(NATIVE)
 	@echo 'Compiling masscal. The first time, this takes a few minutes.'
 	@$(INSTALL) .
+	@"$(BIN)/python" -m compileall -q -x /tests/ src .venv/lib/*/site-packages/numpy \
+		.venv/lib/*/site-packages/click
 	@touch $@
 
 .venv/extra-%: .venv/tools | .venv/built

@@ -1,6 +1,8 @@
 """The command line. Each module in `commands` holds one `command`, loaded only when it is run."""
 
 import ast
+import atexit
+import gc
 import importlib
 import io
 import pkgutil
@@ -85,6 +87,10 @@ def cli() -> None:
 
 
 def main() -> None:
+    # A run makes many objects that last until it ends. Searching them for garbage again and again,
+    # and once more at the exit, would take a large part of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     # A weight's name may hold a character that the terminal's encoding lacks.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
