@@ -16,6 +16,16 @@ def cenam():
     return masscal.load(EXAMPLES / "kilogram")
 
 
+def fault(name):
+    """A job of tests/faults, which release 0.1.0 got wrong."""
+    return masscal.load(Path(__file__).with_name("faults") / name)
+
+
+def warning_with(result, words):
+    """The first warning that contains these words, or an empty text."""
+    return next((text for text in result.warnings if words in text), "")
+
+
 def simulate_whole_set(*args, **options):
     spec = importlib.util.spec_from_file_location("simulate", EXAMPLES / "whole-set/simulate.py")
     module = importlib.util.module_from_spec(spec)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from jobs import EXAMPLES, cenam
+from jobs import EXAMPLES, cenam, with_settings
 
 import masscal
 from masscal import history, masscode, schemes
@@ -137,14 +137,17 @@ def test_a_key_of_a_later_release_is_passed_over():
     assert verify(masscal.Calibration.from_json(document)).agrees
 
 
-def test_an_older_result_gets_the_earlier_value_of_a_setting_that_it_lacks(monkeypatch):
-    earlier = {"air.u_co2_ppm": 7.0, "model.convection": 1e-7, "title": "earlier"}
-    monkeypatch.setitem(migration.EARLIER_SETTINGS, "0.0.9", earlier)
-    document = masscal.calibrate(cenam()).to_json()
+def test_an_older_result_is_repeated_with_the_earlier_value_of_a_setting(monkeypatch):
+    earlier = {"model.convection": 1e-7, "coverage": 0.9}
+    job = with_settings(with_settings(cenam(), "model", convection=1e-7), coverage=0.9)
+    document = masscal.calibrate(job).to_json()
     document["software"]["masscal"] = "0.0.9"
-    del document["job"]["settings"]["air"]["u_co2_ppm"], document["job"]["settings"]["title"]
-    settings = masscal.Calibration.from_json(document).job.settings
-    assert (settings.air.u_co2_ppm, settings.model.convection, settings.title) == (7, 0, "earlier")
+    del document["job"]["settings"]["model"]["convection"], document["job"]["settings"]["coverage"]
+    stored = masscal.Calibration.from_json(document)
+    assert not verify(stored).agrees
+    monkeypatch.setitem(migration.EARLIER_SETTINGS, "0.0.9", earlier)
+    assert verify(stored).agrees
+    assert stored.job == cenam()
 
 
 def test_verify_names_the_correction_that_explains_a_difference(monkeypatch):

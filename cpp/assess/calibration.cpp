@@ -145,9 +145,13 @@ void assess_weights(const Job& job, const Calibration& found, CalibrationAssessm
     result.masses.push_back(uncertainty(false));
     result.conventional_masses.push_back(found.has_conventional[at] ? uncertainty(true)
                                                                     : Uncertainty{});
+    const Buoyancy buoyancy = job.air.buoyancy;
+    const ConventionalMass conventional{
+        found.conventional_corrections_mg(at), result.conventional_masses.back().expanded_u_mg,
+        found.u_buoyancy_left_out_mg(at),
+        !found.layout.in_air && buoyancy != Buoyancy::corrected && buoyancy != Buoyancy::ignored};
     result.conformity.push_back(
-        assess_conformity(job, job.weights[at], found.conventional_corrections_mg(at),
-                          result.conventional_masses.back().expanded_u_mg, result.checks));
+        assess_conformity(job, job.weights[at], conventional, result.checks));
   }
 }
 

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "assess/wording.hpp"
+#include "mass/buoyancy.hpp"
 
 namespace masscal {
 namespace {
@@ -60,35 +61,52 @@ std::optional<double> maximum_permissible_error_mg(double nominal_mg,
   return {};
 }
 
-Conformity assess_conformity(const Job& job, const Weight& weight, double correction_mg,
-                             double expanded_u_mg, std::vector<Check>& checks) {
+Conformity assess_conformity(const Job& job, const Weight& weight, const ConventionalMass& found,
+                             std::vector<Check>& checks) {
   Conformity result;
-  const bool takes_jobs_class = !weight.accuracy_class && weight.role == Role::unknown;
-  result.accuracy_class = takes_jobs_class ? job.accuracy_class : weight.accuracy_class;
+  result.accuracy_class = class_of(job, weight);
   if (!result.accuracy_class) {
     return result;
   }
   const std::string test =
       "Class " + std::string(name_of(*result.accuracy_class)) + " of " + in_quotes(weight.name);
   const auto mpe = maximum_permissible_error_mg(weight.nominal_mg, *result.accuracy_class);
-  if (std::isnan(expanded_u_mg) || !mpe) {
-    const char* cause = std::isnan(expanded_u_mg)
-                            ? "its conventional mass needs its volume and the air density."
-                            : "OIML R 111 has no such nominal mass in that class.";
+  const char* obstacle = nullptr;
+  if (std::isnan(found.expanded_u_mg)) {
+    obstacle = "its conventional mass needs its volume and the air density.";
+  } else if (found.lacks_air && result.accuracy_class == AccuracyClass::e1 &&
+             weight.role == Role::unknown) {
+    obstacle =
+        "this class needs measured air. Give the air of the weighings, or set air.buoyancy to "
+        "\"corrected\" if the differences are already corrected.";
+  }
+  if (obstacle != nullptr || !mpe) {
+    const char* cause =
+        obstacle != nullptr ? obstacle : "OIML R 111 has no such nominal mass in that class.";
     checks.push_back({"class", weight.name, {}, {}, false, test + " cannot be assessed: " + cause});
     return result;
   }
   result.mpe_mg = mpe;
+  const double size = std::abs(found.correction_mg);
+  const auto conforms = [&](double expanded) {
+    return expanded <= *mpe / 3 && size + expanded <= *mpe;
+  };
+  const double buoyancy = 2.0 * found.u_buoyancy_left_out_mg;
+  const double with_buoyancy =
+      std::sqrt(found.expanded_u_mg * found.expanded_u_mg + buoyancy * buoyancy);
+  const bool buoyancy_decides = conforms(found.expanded_u_mg) && !conforms(with_buoyancy);
+  const double expanded_u_mg = buoyancy_decides ? with_buoyancy : found.expanded_u_mg;
+  const std::string unit = buoyancy_decides ? " mg with the uncorrected buoyancy" : " mg";
   checks.push_back(checked_against("class-uncertainty", weight.name, expanded_u_mg, *mpe / 3,
                                    test + ", uncertainty,",
-                                   "U = " + significant(expanded_u_mg, 3) +
-                                       " mg (limit MPE/3 = " + significant(*mpe / 3, 3) + " mg)."));
+                                   "U = " + significant(expanded_u_mg, 3) + unit +
+                                       " (limit MPE/3 = " + significant(*mpe / 3, 3) + " mg)."));
   result.uncertainty_met = checks.back().passed;
-  const double reach = std::abs(correction_mg) + expanded_u_mg;
+  const double reach = size + expanded_u_mg;
   checks.push_back(checked_against("class-limits", weight.name, reach, *mpe,
                                    test + ", conventional mass,",
-                                   "|correction| + U = " + significant(reach, 3) +
-                                       " mg (limit MPE = " + to_text(*mpe) + " mg)."));
+                                   "|correction| + U = " + significant(reach, 3) + unit +
+                                       " (limit MPE = " + to_text(*mpe) + " mg)."));
   result.limits_met = checks.back().passed;
   return result;
 }

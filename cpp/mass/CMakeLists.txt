@@ -3,16 +3,21 @@ target_sources(masscal_core PRIVATE
   atmosphere.cpp
   balances.cpp
   budget.cpp
+  buoyancy.cpp
   calibration.cpp
   columns.cpp
   cycles.cpp
+  density_limits.cpp
   estimators.cpp
   inputs.cpp
   layout.cpp
   loads.cpp
+  open_choices.cpp
   orthogonal.cpp
   propagation.cpp
+  rounding.cpp
   rows.cpp
+  scale.cpp
   sequences.cpp
   validate.cpp
   variances.cpp

@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "mass/buoyancy.hpp"
 #include "mass/model_parts.hpp"
 
 namespace masscal {
@@ -7,9 +8,15 @@ namespace masscal {
 Balances::Balances(const Job& job, const Layout& layout, Inputs& inputs, WeighingModel& model)
     : job_(job), layout_(layout), inputs_(inputs), unknown_pools_(model.unknown_pools) {
   const BetweenSequence between = job.model.between_sequence;
+  // Such a balance shows a difference of conventional masses as it is. Its factor belongs with the
+  // buoyancy correction, and either without the other would give a wrong result.
+  const bool stays_conventional =
+      job.air.buoyancy != Buoyancy::ignored && is_conventional_without_air(job, layout);
   for (std::size_t index = 0; index < layout.balances.size(); ++index) {
     const Balance& balance = layout.balances[index];
-    const double factor = balance.indicates_conventional ? conventional_factor : 1.0;
+    const double factor = balance.indicates == Indication::conventional && !stays_conventional
+                              ? conventional_factor
+                              : 1.0;
     Maybe scale;
     if (factor != 1.0 || balance.u_sensitivity.value_or(0.0) > 0.0) {
       scale = inputs.measured("sensitivity", balance.name, factor,

@@ -77,30 +77,52 @@ Budget InputUncertainties::budget(const Vector& sensitivities) const {
   return result;
 }
 
-// dof = 2 v² / var(v), where v depends on each pool's variance with the slope found here. The
-// uncertainties of correlated inputs are taken to have been estimated together, as one pool.
+// dof = 2 v² / var(v), where v depends on each pool's variance with the slope found here.
+//
+// The estimated variances of two normal quantities with the correlation r have the correlation r².
+// So the result goes smoothly from that of independent inputs to that of one input. If the job says
+// that correlated inputs were estimated jointly, as the results of one fit are, they are one pool.
 void InputUncertainties::add_degrees_of_freedom(const Vector& sensitivities, Budget& budget) const {
   const Vector with_inputs = groups_.empty() ? Vector() : covariances(sensitivities);
+  // For each correlated input: what the uncertainty of its pool's variance does to v, and the pool.
+  Vector shifts = Vector::Zero(with_inputs.size());
+  std::vector<const VariancePool*> pool_of(with_inputs.size(), nullptr);
   std::vector<double> of_groups(groups_.size(), 0.0);
   double spread = 0.0;
   double random_spread = 0.0;
   for (const VariancePool& pool : pools_) {
     double slope = 0.0;
+    double of_correlated = 0.0;
     for (const auto& [input, share] : pool.members) {
       if (entries_[input].group < 0) {
         slope += sensitivities(input) * sensitivities(input) * share;
       } else if (pool.variance > 0.0) {
-        of_groups[entries_[input].group] +=
-            sensitivities(input) * with_inputs(input) * pool.u_variance / pool.variance;
+        shifts(input) = sensitivities(input) * with_inputs(input) * pool.u_variance / pool.variance;
+        pool_of[input] = pool.is_joint ? nullptr : &pool;
+        (pool.is_joint ? of_groups[entries_[input].group] : of_correlated) += shifts(input);
       }
     }
-    const double term = (slope * pool.u_variance) * (slope * pool.u_variance);
-    spread += term;
+    const double shift = slope * pool.u_variance + of_correlated;
+    spread += shift * shift;
     if (!pool.members.empty() && is_random_[pool.members.front().input]) {
-      random_spread += term;
+      random_spread += shift * shift;
     }
   }
   spread = std::inner_product(of_groups.begin(), of_groups.end(), of_groups.begin(), spread);
+  for (const CorrelatedGroup& group : groups_) {
+    const double* correlation = group.correlation.data();
+    for (const InputId member : group.members) {
+      for (const InputId other : group.members) {
+        const double r = *correlation++;
+        if (pool_of[member] != pool_of[other] && pool_of[member] != nullptr &&
+            pool_of[other] != nullptr) {
+          const double term = r * r * shifts(member) * shifts(other);
+          spread += term;
+          random_spread += is_random_[member] && is_random_[other] ? term : 0.0;
+        }
+      }
+    }
+  }
   const auto dof = [](double variance, double of_variance) {
     return of_variance > 0.0 && variance > 0.0 ? 2.0 * variance * variance / of_variance
                                                : std::numeric_limits<double>::infinity();

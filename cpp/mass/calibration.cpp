@@ -4,8 +4,11 @@
 #include <cmath>
 #include <utility>
 
+#include "mass/buoyancy.hpp"
 #include "mass/estimators.hpp"
+#include "mass/open_choices.hpp"
 #include "mass/rows.hpp"
+#include "mass/scale.hpp"
 #include "mass/validate.hpp"
 #include "masscal/dense.hpp"
 
@@ -163,15 +166,7 @@ Matrix gain_of_weights(const Job& job, const Estimator& estimator, const KnownRo
 }
 
 void add_conventional(const Job& job, const KnownRows& known, Calibration& result) {
-  // Without buoyancy the results are of the same kind as the references' corrections, and those
-  // are conventional if they say so or if nothing suggests a density other than 8000 kg/m³.
-  const bool all_stated_so = std::all_of(
-      known.reference_places.begin(), known.reference_places.end(), [&](const Place& place) {
-        return place.table == "weights" && job.weights[place.row].conventional_correction_mg;
-      });
-  const bool as_corrections =
-      !result.layout.in_air &&
-      (all_stated_so || std::none_of(job.weights.begin(), job.weights.end(), has_volume));
+  const bool as_corrections = is_conventional_without_air(job, result.layout);
   result.conventional_gain = Matrix::Zero(result.gain.rows(), result.gain.cols());
   for (Index weight = 0; weight < result.gain.rows(); ++weight) {
     const auto& excess = known.excess_volumes[weight];
@@ -285,13 +280,12 @@ bool masses_agree(const Job& job, const ModelOptions& assumed, const Calibration
   return true;
 }
 
-}  // namespace
-
-Calibration calibrate(const Job& job, Method method) {
+Calibration fit_job(const Job& job, Method method, bool correlate_references) {
   Calibration result;
   result.layout = lay_out(job);
   result.estimated = estimated_weights(job);
   ModelOptions assumed;
+  assumed.correlate_references = correlate_references;
   assumed.approximate_corrections_mg.assign(job.weights.size(), 0.0);
   KnownRows known;
   Covariance covariance;
@@ -312,7 +306,10 @@ Calibration calibrate(const Job& job, Method method) {
     if (!result.corrections_mg.allFinite() || !result.covariance_mg2.allFinite()) {
       reject("the job's numbers are too large to compute with; check their units");
     }
-    if (masses_agree(job, assumed, result)) {
+    // Comparisons that contradict each other grossly may never settle; the tests will report them.
+    const bool scales_moved =
+        pass < 10 && update_fitted_differences(job, result, assumed.fitted_differences_mg);
+    if (!scales_moved && masses_agree(job, assumed, result)) {
       break;
     }
     if (pass == 20) {
@@ -336,6 +333,17 @@ Calibration calibrate(const Job& job, Method method) {
   result.warnings = result.layout.warnings;
   result.warnings.insert(result.warnings.end(), result.model.warnings.begin(),
                          result.model.warnings.end());
+  return result;
+}
+
+}  // namespace
+
+Calibration calibrate(const Job& job, Method method) {
+  Calibration result = fit_job(job, method, false);
+  if (should_correlate_references(job, result)) {
+    result = fit_job(job, method, true);
+  }
+  weigh_open_choices(job, result);
   return result;
 }
 

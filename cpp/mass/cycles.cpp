@@ -8,9 +8,32 @@
 namespace masscal {
 namespace {
 
+// The first and the last reading of each series. A series begins and ends with the sequence's first
+// load, so two readings of that load in a row divide one from the next. There are none if the
+// sequence is not made of such series.
+std::vector<std::pair<std::size_t, std::size_t>> series_of(const Weighing& sequence) {
+  constexpr std::size_t longest = 500;  // a series makes one dense block
+  const std::vector<std::size_t>& load = sequence.load_of_reading;
+  std::vector<std::pair<std::size_t, std::size_t>> series;
+  std::size_t first = 0;
+  for (std::size_t at = 0; at < load.size(); ++at) {
+    if (at + 1 == load.size() || (load[at] == 0 && load[at + 1] == 0)) {
+      if (load[at] != 0 || at < first + 2 || at - first > longest) {
+        return {};
+      }
+      series.emplace_back(first, at);
+      first = at + 1;
+    }
+  }
+  return series;
+}
+
 bool follows(const Weighing& sequence, Cycle cycle) {
   if (cycle == Cycle::circular) {
     return true;
+  }
+  if (cycle == Cycle::series) {
+    return !series_of(sequence).empty();
   }
   const std::vector<std::size_t>& load = sequence.load_of_reading;
   const std::size_t count = load.size();
@@ -120,6 +143,78 @@ Contrast triple(const Weighing& sequence, std::size_t first) {
   return {first, {sign * (later - 1.0), sign, -sign * later}};
 }
 
+// A reading inside a series. `later` is how far it lies from the first reading to the last.
+struct Inner {
+  std::size_t first = 0;
+  std::size_t at = 0;
+  std::size_t last = 0;
+  double later = 0.0;
+};
+
+struct SeriesFit {
+  std::vector<Inner> rows;
+  Solution solution;  // for each load but the first, its difference from the first
+};
+
+SeriesFit fit_series(const Weighing& sequence, const double* readings) {
+  SeriesFit fitted;
+  std::vector<Inner>& rows = fitted.rows;
+  LinearProblem problem;
+  for (const auto& [first, last] : series_of(sequence)) {
+    const std::vector<double>& time = sequence.times;
+    const std::size_t start = rows.size();
+    for (std::size_t at = first + 1; at < last; ++at) {
+      rows.push_back({first, at, last, (time[at] - time[first]) / (time[last] - time[first])});
+    }
+    problem.covariance.block_sizes.push_back(static_cast<Index>(rows.size() - start));
+    for (std::size_t i = start; i < rows.size(); ++i) {
+      for (std::size_t j = start; j < rows.size(); ++j) {
+        problem.covariance.blocks.push_back((1.0 - rows[i].later) * (1.0 - rows[j].later) +
+                                            rows[i].later * rows[j].later + (i == j ? 1.0 : 0.0));
+      }
+    }
+  }
+  const auto count = static_cast<Index>(rows.size());
+  problem.design = Matrix::Zero(count, static_cast<Index>(sequence.loads.size()) - 1);
+  problem.observations = Vector::Zero(count);
+  for (Index row = 0; row < count; ++row) {
+    const auto& [first, at, last, later] = rows[row];
+    if (const std::size_t load = sequence.load_of_reading[at]; load > 0) {
+      problem.design(row, static_cast<Index>(load) - 1) = 1.0;
+    }
+    if (readings != nullptr) {
+      problem.observations(row) =
+          (readings[at] - readings[first]) - later * (readings[last] - readings[first]);
+    }
+  }
+  SolveOptions options;
+  options.gain = readings == nullptr;
+  fitted.solution = least_squares(problem, options);
+  return fitted;
+}
+
+std::vector<Contrast> differences_of_series(const Weighing& sequence) {
+  const SeriesFit fitted = fit_series(sequence, nullptr);
+  const Matrix& gain = fitted.solution.gain;
+  std::vector<Contrast> differences;
+  for (Index load = 0; load < gain.rows(); ++load) {
+    std::vector<double> coefficients(sequence.readings.size(), 0.0);
+    for (Index row = 0; row < gain.cols(); ++row) {
+      const auto& [first, at, last, later] = fitted.rows[row];
+      const double share = gain(load, row) - (load > 0 ? gain(load - 1, row) : 0.0);
+      coefficients[at] += share;
+      coefficients[first] -= share * (1.0 - later);
+      coefficients[last] -= share * later;
+    }
+    differences.push_back({0, std::move(coefficients)});
+  }
+  return differences;
+}
+
+std::size_t length_of_cycle(const Weighing& sequence) {
+  return sequence.cycle == Cycle::aba ? 3 : 4;
+}
+
 }  // namespace
 
 void recognise_cycle(const Job& job, const std::vector<Members>& loads,
@@ -169,6 +264,9 @@ void recognise_cycle(const Job& job, const std::vector<Members>& loads,
     sequence.cycle = Cycle::abba;
   } else if (follows(sequence, Cycle::aba)) {
     sequence.cycle = Cycle::aba;
+  } else if (!job.reading.has_one_zero && series_of(sequence).size() > 1) {
+    // A single series is the same as a circular weighing.
+    sequence.cycle = Cycle::series;
   }
   sequence.drift_order = stated_order.value_or(loads.size() > sequence.loads.size() ? 1 : 0);
 }
@@ -192,6 +290,9 @@ Reduction reduce(const Weighing& sequence) {
       }
       return reduction;
     }
+    case Cycle::series:
+      reduction.differences = differences_of_series(sequence);
+      return reduction;
     case Cycle::rtr:
       for (std::size_t first = 0; first + 2 < count; ++first) {
         reduction.cycles.push_back(triple(sequence, first));
@@ -223,13 +324,61 @@ Reduction reduce(const Weighing& sequence) {
 }
 
 Residuals scatter_about_drift(const Weighing& sequence, const std::vector<double>& readings) {
-  const Solution whole = fit(sequence, 0, readings.size(), sequence.drift_order, readings.data());
+  const Solution whole =
+      sequence.cycle == Cycle::series
+          ? fit_series(sequence, readings.data()).solution
+          : fit(sequence, 0, readings.size(), sequence.drift_order, readings.data());
   return {whole.chi2, static_cast<double>(whole.dof)};
+}
+
+bool is_tared_for_each_cycle(const Job& job, const Weighing& sequence) {
+  const std::size_t length = length_of_cycle(sequence);
+  if (job.reading.has_one_zero || (sequence.cycle != Cycle::abba && sequence.cycle != Cycle::aba) ||
+      sequence.readings.size() == length) {
+    return false;
+  }
+  for (std::size_t first = 0; first < sequence.readings.size(); first += length) {
+    if (job.readings[sequence.readings[first]].indication_mg != 0.0) {
+      return false;
+    }
+  }
+  std::vector<double> indications;
+  for (const std::size_t row : sequence.readings) {
+    indications.push_back(job.readings[row].indication_mg);
+  }
+  const Residuals within = scatter_within_cycles(sequence, indications);
+  const Residuals whole = scatter_about_drift(sequence, indications);
+  return 2.0 * within.squares * whole.dof < whole.squares * within.dof;
+}
+
+// Taking each cycle's mean out of the readings and of the design removes the zeros from the fit.
+Residuals scatter_within_cycles(const Weighing& sequence, const std::vector<double>& readings) {
+  const auto count = static_cast<Index>(readings.size());
+  const auto length = static_cast<Index>(length_of_cycle(sequence));
+  LinearProblem problem;
+  problem.design = Matrix(count, 2);
+  problem.observations = Vector(count);
+  problem.covariance.blocks.assign(count, 1.0);
+  for (Index row = 0; row < count; ++row) {
+    const auto less_mean = [&](const auto& values) {
+      double sum = 0.0;
+      for (Index at = row - row % length; at < row - row % length + length; ++at) {
+        sum += static_cast<double>(values[row]) - static_cast<double>(values[at]);
+      }
+      return sum / static_cast<double>(length);
+    };
+    problem.design(row, 0) = less_mean(sequence.load_of_reading);
+    problem.design(row, 1) = less_mean(sequence.times);
+    problem.observations(row) = less_mean(readings);
+  }
+  const Solution solution = least_squares(problem);
+  const Index zeros = count / length;
+  return {solution.chi2, static_cast<double>(solution.dof - zeros)};
 }
 
 Residuals scatter_of_cycles(const Weighing& sequence, const Reduction& reduction,
                             const std::vector<double>& readings) {
-  if (sequence.cycle == Cycle::circular) {
+  if (sequence.cycle == Cycle::circular || sequence.cycle == Cycle::series) {
     return scatter_about_drift(sequence, readings);
   }
   if (sequence.cycle == Cycle::rtr) {

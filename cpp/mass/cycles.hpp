@@ -6,6 +6,9 @@
 //  - rtr: the overlapping differences of Chander's eq. 22 and their generalised least-squares mean,
 //    eq. 23. Those differences span all that a straight-line drift leaves of the readings, so the
 //    mean is that of one straight-line fit to the sequence, which needs no k × k matrix.
+//  - series: A B₁ … Bₙ A, repeated (OIML R 111-1, C.4.2). Each series has its own zero and its own
+//    drift, so each load is taken against the line through the two A of its series. The series are
+//    combined by generalised least squares, and their scatter is the repeatability.
 //  - circular: one fit of every load and a polynomial drift.
 #pragma once
 
@@ -50,6 +53,14 @@ struct Residuals {
 
 // About the fit of the loads and a polynomial drift of the sequence's order.
 Residuals scatter_about_drift(const Weighing& sequence, const std::vector<double>& readings);
+
+// Whether the sequence has several abba or aba cycles, each of which begins with an indication of
+// 0, and a zero for each cycle halves the variance of the indications. Taring turns a steady drift
+// into a saw-tooth, which is not scatter.
+bool is_tared_for_each_cycle(const Job& job, const Weighing& sequence);
+
+// Of such a sequence: about the fit of the loads, one straight drift, and a zero for each cycle.
+Residuals scatter_within_cycles(const Weighing& sequence, const std::vector<double>& readings);
 
 // Of the single cycles about their mean. Overlapping rtr differences are correlated, and allowing
 // for that gives the scatter about a straight line; circular weighing has only the drift.

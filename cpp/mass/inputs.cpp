@@ -165,6 +165,63 @@ void apply_correlations(const Job& job, Graph& graph) {
   }
 }
 
+void apply_reference_errors(const Job& job, const ModelOptions& options, WeighingModel& model) {
+  const std::vector<Input>& inputs = model.graph.inputs();
+  const auto is_reference = [&](InputId id) { return inputs[id].source == "reference"; };
+  std::set<InputId> related;
+  std::set<InputId> correlated;
+  if (!job.correlations.empty()) {
+    const Pairs pairs = resolve_pairs(job, model.graph);
+    for (const auto& [pair, row] : pairs) {
+      if (is_reference(pair.first) && is_reference(pair.second)) {
+        related.insert({pair.first, pair.second});
+      }
+      if (job.correlations[row].coefficient != 0.0) {
+        correlated.insert({pair.first, pair.second});
+      }
+    }
+    for (std::size_t row = 0; row < job.weights.size(); ++row) {
+      const auto& volume = model.volume_inputs[row];
+      const auto& correction = model.correction_inputs[row];
+      if (job.weights[row].calibration_air_density_kg_m3 && volume && correction &&
+          pairs.count(std::minmax(*volume, *correction)) > 0) {
+        reject("both 'calibration air density' and a correlation say how the correction of '" +
+                   job.weights[row].name + "' depends on its volume; leave the column empty",
+               {"weights", row});
+      }
+    }
+  }
+
+  std::vector<InputId> open;
+  for (InputId id = 0; id < static_cast<InputId>(inputs.size()); ++id) {
+    if (is_reference(id) && inputs[id].u > 0.0 && related.count(id) == 0) {
+      open.push_back(id);
+    }
+  }
+  if (open.size() < 2) {
+    return;
+  }
+  const auto taken =
+      std::find_if(open.begin(), open.end(), [&](InputId id) { return correlated.count(id) > 0; });
+  const bool is_stated = job.model.reference_errors == ReferenceErrors::correlated;
+  if (is_stated && taken != open.end()) {
+    reject("model.reference_errors cannot make '" + inputs[*taken].name +
+               "' fully correlated with the other references, because it has another correlation; "
+               "give all of its correlations in the table 'correlations'",
+           {"settings"});
+  }
+  // Monte Carlo can draw correlated inputs only if they are normal.
+  model.references_can_be_correlated =
+      taken == open.end() && std::all_of(open.begin(), open.end(), [&](InputId id) {
+        return inputs[id].distribution == Distribution::normal;
+      });
+  model.references_are_correlated = is_stated || options.correlate_references;
+  if (model.references_are_correlated) {
+    model.graph.correlate({open, std::vector<double>(open.size() * open.size(), 1.0)});
+  }
+  model.open_references = std::move(open);
+}
+
 void apply_distributions(const Job& job, Graph& graph) {
   for (std::size_t row = 0; row < job.distributions.size(); ++row) {
     const InputDistribution& wanted = job.distributions[row];

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <unordered_map>
 
+#include "mass/buoyancy.hpp"
 #include "mass/cycles.hpp"
 #include "mass/validate.hpp"
 
@@ -275,14 +276,7 @@ class Resolver {
 
 // If buoyancy were corrected in some rows and forgotten in others, the result would be wrong.
 void check_air_is_complete(const Job& job, Layout& layout) {
-  if (!layout.in_air) {
-    const auto first = std::find_if(job.weights.begin(), job.weights.end(), has_volume);
-    if (first != job.weights.end()) {
-      layout.warnings.push_back(
-          {"the job has no air density, so there is no buoyancy correction and the volumes and "
-           "densities are not used",
-           {}});
-    }
+  if (!layout.in_air || job.air.buoyancy == Buoyancy::corrected) {
     return;
   }
   bool warned = false;
@@ -341,6 +335,7 @@ Layout lay_out(const Job& job) {
   resolver.add_sequences();
   resolver.add_combinations();
   check_air_is_complete(job, layout);
+  settle_buoyancy(job, layout);
   warn_of_exact_volumes(job, layout);
   return layout;
 }

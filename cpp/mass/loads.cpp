@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "mass/buoyancy.hpp"
 #include "mass/model_parts.hpp"
 #include "mass/validate.hpp"
 
@@ -26,6 +27,17 @@ std::optional<NodeId> node_of(const Maybe& quantity) {
 
 }  // namespace
 
+VolumeInCorrection volume_in_correction(const Weight& weight, double calibration_air_kg_m3,
+                                        double u_volume_cm3) {
+  const double per_cm3 =
+      weight.conventional_correction_mg
+          ? (calibration_air_kg_m3 - conventional_air_kg_m3) / conventional_factor
+          : calibration_air_kg_m3;
+  const double u = weight.correction_mg.u.value_or(0.0);
+  const double part = std::abs(per_cm3) * u_volume_cm3;
+  return {per_cm3, u > part ? std::sqrt((u - part) * (u + part)) : u};
+}
+
 Maybe LoadSums::correction(const Air& air) const {
   if (!air.density || !volume) {
     return steady;
@@ -39,13 +51,15 @@ Weights::Weights(const Job& job, const Layout& layout, const ModelOptions& optio
                  WeighingModel& model)
     : job_(job), layout_(layout), inputs_(inputs) {
   Maybe gradient;
+  model.correction_inputs.resize(job.weights.size());
+  model.volume_inputs.resize(job.weights.size());
   for (std::size_t index = 0; index < job.weights.size(); ++index) {
     const Weight& weight = job.weights[index];
     const double mass = weight.nominal_mg + (options.approximate_corrections_mg.empty()
                                                  ? 0.0
                                                  : options.approximate_corrections_mg[index]);
     LoadSums own;
-    own.volume = volume_of(index, mass, options);
+    own.volume = volume_of(index, mass, options, model);
     if (const Measured& cell = weight.expansion_per_k; cell.value && own.volume) {
       own.expansion = inputs.measured("expansion", weight.name, *cell.value, cell.u) * *own.volume;
     }
@@ -57,7 +71,8 @@ Weights::Weights(const Job& job, const Layout& layout, const ModelOptions& optio
       const Quantity height = inputs.measured("height", weight.name, *cell.value, cell.u);
       own.steady = height * *gradient * (mass / 1e3);
     }
-    const Maybe correction = stated_correction_of(index, own.volume, model);
+    own.steady = own.steady + uncorrected_buoyancy_of(weight);
+    const Maybe correction = stated_correction_of(index, mass, own.volume, model);
     if (is_accessory(weight.role) && correction) {
       own.steady = plus(-weight.nominal_mg - *correction, own.steady);
     } else if (job.model.convection_common_to == CommonTo::weight) {
@@ -70,7 +85,8 @@ Weights::Weights(const Job& job, const Layout& layout, const ModelOptions& optio
   }
 }
 
-Maybe Weights::volume_of(std::size_t index, double mass_mg, const ModelOptions& options) {
+Maybe Weights::volume_of(std::size_t index, double mass_mg, const ModelOptions& options,
+                         WeighingModel& model) {
   const Weight& weight = job_.weights[index];
   if (!layout_.in_air) {
     return std::nullopt;
@@ -87,24 +103,53 @@ Maybe Weights::volume_of(std::size_t index, double mass_mg, const ModelOptions& 
   const char* quantity = by_density ? "density" : "volume";
   const Quantity given =
       inputs_.measured(quantity, weight.name, cell.value.value_or(0.0), cell.u, "volume");
+  if (cell.u.value_or(0.0) > 0.0) {
+    model.volume_inputs[index] = inputs_.id(given);
+  }
   return by_density ? mass_mg / given : given;
 }
 
-Maybe Weights::stated_correction_of(std::size_t index, const Maybe& volume, WeighingModel& model) {
+Maybe Weights::uncorrected_buoyancy_of(const Weight& weight) {
+  if (layout_.buoyancy == BuoyancyInBudget::none ||
+      (layout_.buoyancy == BuoyancyInBudget::stated_volumes && !has_volume(weight))) {
+    return std::nullopt;
+  }
+  const ExcessVolume excess = excess_volume(job_, weight);
+  if (excess.value_cm3 != 0.0 && !unmeasured_air_) {
+    unmeasured_air_ = inputs_.error("unmeasured air", "buoyancy", u_unmeasured_air_kg_m3);
+  }
+  const Maybe of_air = unmeasured_air_ ? Maybe(*unmeasured_air_ * excess.value_cm3) : std::nullopt;
+  return of_air + inputs_.error("buoyancy of " + weight.name, "buoyancy",
+                                u_unmeasured_air_kg_m3 * excess.u_cm3);
+}
+
+Maybe Weights::stated_correction_of(std::size_t index, double mass_mg, const Maybe& volume,
+                                    WeighingModel& model) {
   const Weight& weight = job_.weights[index];
   if (weight.role == Role::unknown) {
     return std::nullopt;
   }
   const Cell& conventional = weight.conventional_correction_mg;
-  const double u = weight.correction_mg.u.value_or(0.0);
+  VolumeInCorrection share{0.0, weight.correction_mg.u.value_or(0.0)};
+  if (weight.calibration_air_density_kg_m3 && model.volume_inputs[index]) {
+    share = volume_in_correction(weight, *weight.calibration_air_density_kg_m3,
+                                 excess_volume(job_, weight).u_cm3);
+  }
+  const double u = share.u_rest_mg;
   Quantity correction =
       inputs_.add({"correction of " + weight.name, source_of(weight.role),
                    weight.correction_mg.value.value_or(conventional.value_or(0.0)), u},
                   false);
+  model.correction_inputs[index] = inputs_.id(correction);
   if (weight.dof) {
     const std::size_t pool = inputs_.add_pool();
     inputs_.join_pool(pool, correction, 1.0);
     inputs_.settle_pool(pool, u * u, *weight.dof);
+  }
+  if (share.mg_per_cm3 != 0.0 && volume) {
+    const Cell& density = weight.density_kg_m3.value;
+    const double used = density ? mass_mg / *density : weight.volume_cm3.value.value_or(0.0);
+    correction = correction + (*volume - used) * share.mg_per_cm3;
   }
   if (conventional && layout_.in_air) {
     if (!volume) {

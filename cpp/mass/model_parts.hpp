@@ -94,6 +94,18 @@ struct LoadSums {
   [[nodiscard]] Maybe correction(const Air& air) const;
 };
 
+// A correction that was found in air moves with the volume that was used then (OIML R 111-1,
+// C.6.3).
+struct VolumeInCorrection {
+  double mg_per_cm3 = 0.0;
+  // The stated u less the volume's part. A stated u that is smaller than that part cannot include
+  // it, and is kept whole.
+  double u_rest_mg = 0.0;
+};
+
+VolumeInCorrection volume_in_correction(const Weight& weight, double calibration_air_kg_m3,
+                                        double u_volume_cm3);
+
 // The weights' own inputs.
 class Weights {
  public:
@@ -105,13 +117,17 @@ class Weights {
   void check_heights(const Weighing& weighing) const;
 
  private:
-  Maybe volume_of(std::size_t index, double mass_mg, const ModelOptions& options);
-  Maybe stated_correction_of(std::size_t index, const Maybe& volume, WeighingModel& model);
+  Maybe volume_of(std::size_t index, double mass_mg, const ModelOptions& options,
+                  WeighingModel& model);
+  Maybe stated_correction_of(std::size_t index, double mass_mg, const Maybe& volume,
+                             WeighingModel& model);
+  Maybe uncorrected_buoyancy_of(const Weight& weight);
 
   const Job& job_;
   const Layout& layout_;
   Inputs& inputs_;
   std::vector<LoadSums> own_;
+  Maybe unmeasured_air_;
 };
 
 // The balances' inputs, and the errors that belong to one weighing as a whole.
@@ -134,6 +150,14 @@ class Balances {
   std::vector<Maybe> scales_;
 };
 
+// The rounding errors of one weighing, and the scatter that tells how far they average out.
+struct Rounding {
+  std::vector<InputId> inputs;  // one for each reading or comparison; none without a resolution
+  // Of an indication, in mg²: about the sequence's own drift, and in all that it is pooled with.
+  double own_variance = 0.0;
+  double pooled_variance = 0.0;
+};
+
 struct ModelParts {
   const Job& job;
   const Layout& layout;
@@ -142,13 +166,22 @@ struct ModelParts {
   Atmosphere& atmosphere;
   Weights& weights;
   Balances& balances;
+  std::vector<Rounding>& roundings;  // for each weighing
 };
 
 // Adds every sequence of the layout, and gives its readings their repeatability.
 void add_sequences(const ModelParts& parts);
 
+// The share of the rounding variance that is common to indications which have this variance and are
+// rounded to `step`. It falls from 1 without scatter to 0 at a deviation of half a step.
+double persisting_share(double variance, double step);
+// Raises the rounding errors of the finished weighings by what does not average out.
+void keep_persisting_rounding(const ModelParts& parts);
+
 // Applies the job's tables of correlations and distributions to the finished inputs.
 void apply_correlations(const Job& job, Graph& graph);
 void apply_distributions(const Job& job, Graph& graph);
+// After both: finds the open references, and correlates them if the job or the options say so.
+void apply_reference_errors(const Job& job, const ModelOptions& options, WeighingModel& model);
 
 }  // namespace masscal

@@ -94,6 +94,9 @@ std::vector<NodeId> add_indications(const ModelParts& parts, const Weighing& seq
     const Maybe rounding =
         parts.inputs.error("resolution of " + subject, "resolution", resolution / std::sqrt(12.0),
                            true, Distribution::rectangular);
+    if (rounding) {
+      parts.roundings[pending.weighing].inputs.push_back(parts.inputs.id(*rounding));
+    }
     pending.indications.push_back(indication);
     displayed.push_back(plus(indication, rounding).node);
   }
@@ -176,15 +179,37 @@ Residuals measure_scatter(const ModelParts& parts, const Pending& pending,
     largest = std::max(largest, std::abs(values[node]));
     readings.push_back(values[node] - values[pending.corrected.front()]);
   }
-  Residuals residuals = parts.job.reading.scatter == Scatter::drift
-                            ? scatter_about_drift(sequence, readings)
-                            : scatter_of_cycles(sequence, pending.reduction, readings);
+  Residuals residuals;
+  if (parts.job.reading.scatter == Scatter::cycles) {
+    residuals = scatter_of_cycles(sequence, pending.reduction, readings);
+  } else if (is_tared_for_each_cycle(parts.job, sequence)) {
+    residuals = scatter_within_cycles(sequence, readings);
+  } else {
+    residuals = scatter_about_drift(sequence, readings);
+  }
   // Readings that follow the drift exactly leave only the rounding of their doubles.
   const double noise = 8.0 * std::numeric_limits<double>::epsilon() * largest;
   if (residuals.squares <= noise * noise * static_cast<double>(readings.size())) {
     residuals.squares = 0.0;
   }
   return residuals;
+}
+
+// The accepted deviation stands in for readings that show no scatter. It gives way gradually as the
+// scatter rises above the rounding, so that one reading that differs by a step makes no jump.
+void blend_with_accepted(const Balance& balance, double& variance, double& dof) {
+  const double step = balance.resolution_mg.value_or(0.0);
+  const double deviation = balance.accepted_reading_deviation_mg.value_or(0.0);
+  const double share = step > 0.0 ? persisting_share(variance, step) : 0.0;
+  if (share == 0.0 || deviation * deviation <= variance) {
+    return;
+  }
+  const double own = (1.0 - share) * variance;
+  const double accepted = share * deviation * deviation;
+  const double accepted_dof =
+      balance.accepted_dof.value_or(std::numeric_limits<double>::infinity());
+  variance = own + accepted;
+  dof = variance * variance / (own * own / dof + accepted * accepted / accepted_dof);
 }
 
 // Sequences that share one standard deviation of a reading.
@@ -198,6 +223,7 @@ void settle_repeatability(const ModelParts& parts, const std::vector<const Pendi
     total.dof += pending->residuals.dof;
   }
   double variance = total.dof > 0.0 ? total.squares / total.dof : 0.0;
+  const double observed = variance;
   const bool is_chosen = parts.job.reading.repeatability == Repeatability::accepted;
   const bool shows_none = variance == 0.0;
   const std::string subject = "the sequence '" + first.name + "'";
@@ -216,18 +242,25 @@ void settle_repeatability(const ModelParts& parts, const std::vector<const Pendi
     reject(subject + " shows no scatter at all; give its balance a 'resolution' or an " +
                "'accepted reading deviation'",
            first.place);
+  } else if (!parts.job.model.rounding_is_independent) {
+    blend_with_accepted(balance, variance, total.dof);
   }
 
   const std::size_t pool = parts.inputs.add_pool();
   for (const Pending* pending : group) {
     const double scale = pending->scale ? values[pending->scale->node] : 1.0;
+    std::vector<VariancePool::Member> indications;
     for (const Quantity indication : pending->indications) {
       parts.inputs.join_pool(pool, indication, 1.0 / (scale * scale));
+      indications.push_back(parts.model.pools[pool].members.back());
     }
     const Residuals& own = pending->residuals;
+    Rounding& rounding = parts.roundings[pending->weighing];
+    rounding.own_variance = own.dof > 0.0 ? own.squares / own.dof / (scale * scale) : 0.0;
+    rounding.pooled_variance = observed / (scale * scale);
     parts.model.scatter[pending->weighing] = {
         own.dof > 0.0 ? std::sqrt(own.squares / own.dof) : 0.0, own.dof, std::sqrt(variance),
-        total.dof};
+        total.dof, std::move(indications)};
   }
   parts.inputs.settle_pool(pool, variance, total.dof);
 }

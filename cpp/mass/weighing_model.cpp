@@ -6,6 +6,7 @@
 #include <map>
 
 #include "mass/model_parts.hpp"
+#include "mass/scale.hpp"
 
 namespace masscal {
 namespace {
@@ -43,10 +44,12 @@ void add_comparisons(const ModelParts& parts) {
     }
 
     // Two rounded readings leave a triangular error in their difference.
-    difference =
-        plus(difference, parts.inputs.error("resolution of " + weighing.name, "resolution",
-                                            balance.resolution_mg.value_or(0.0) / std::sqrt(6.0),
-                                            true, Distribution::triangular));
+    if (const Maybe rounding = parts.inputs.error(
+            "resolution of " + weighing.name, "resolution",
+            balance.resolution_mg.value_or(0.0) / std::sqrt(6.0), true, Distribution::triangular)) {
+      difference = difference + *rounding;
+      parts.roundings[row] = {{parts.inputs.id(*rounding)}, 0.0, all_alike ? 0.0 : u * u};
+    }
     if (const Maybe& scale = parts.balances.scale(weighing)) {
       difference = difference * *scale;
     }
@@ -143,16 +146,23 @@ WeighingModel build_weighing_model(const Job& job, const Layout& layout,
   Atmosphere atmosphere(job.air, inputs);
   Weights weights(job, layout, options, inputs, model);
   Balances balances(job, layout, inputs, model);
-  const ModelParts parts{job, layout, model, inputs, atmosphere, weights, balances};
+  std::vector<Rounding> roundings(layout.weighings.size());
+  const ModelParts parts{job, layout, model, inputs, atmosphere, weights, balances, roundings};
   add_combinations(parts);
   add_comparisons(parts);
   add_sequences(parts);
+  keep_persisting_rounding(parts);
+  refer_scales_to_fit(parts, options.fitted_differences_mg);
   atmosphere.finish();
   if (job.model.estimate_variance_factor) {
     pool_under_variance_factor(model);
   }
   apply_correlations(job, model.graph);
   apply_distributions(job, model.graph);
+  apply_reference_errors(job, options, model);
+  for (VariancePool& pool : model.pools) {
+    pool.is_joint = job.model.correlated_dof_is_joint;
+  }
   return model;
 }
 

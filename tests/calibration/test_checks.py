@@ -141,6 +141,7 @@ def test_maximum_permissible_errors(shared):
 )
 def test_conformity_with_a_class(difference, u, verdict):
     job = from_design([1e6] * 2, [[-1, 1]], [difference], u)
+    job = with_settings(job, "air", buoyancy="corrected")
     result = masscal.calibrate(with_settings(job, accuracy_class="E1"))
     found = result["w1"].conformity
     assert (found.mpe_mg, found.uncertainty_met, found.limits_met) == (0.5, *verdict)

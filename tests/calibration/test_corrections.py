@@ -106,6 +106,7 @@ def test_shared_sensor_errors_do_not_average_out():
 
 def test_climate_outside_the_formulas_range_is_a_warning():
     job = pair(3, temperature_c=30.0, pressure_pa=1e5, u_pressure_pa=4.0, dew_point_c=8.0)
+    job = replace(job, balances=(Balance("b", indicates="conventional"),))
     (warning,) = masscal.calibrate(job).warnings
     assert warning.startswith("comparisons[0]: 30 °C is outside")
     assert "2 more rows" in warning
@@ -153,7 +154,8 @@ def test_a_balance_that_shows_conventional_mass():
     balance = Balance("b", 0.01, indicates="conventional", u_sensitivity=1e-4)
     found = masscal.calibrate(replace(pair(2), balances=(balance,)))["B"]
     assert found.correction_mg == pytest.approx(0.1 - 94 * 0.99985 + 1.2 * 78.6, abs=1e-12)
-    variances = {"difference": 0.002**2 / 2, "resolution": 0.01**2 / 6 / 2, "sensitivity": 94e-4**2}
+    # The two comparisons are alike, so their rounding does not average out.
+    variances = {"difference": 0.002**2 / 2, "resolution": 0.01**2 / 6, "sensitivity": 94e-4**2}
     assert found.budget_mg2 == pytest.approx({k: v * 0.99985**2 for k, v in variances.items()})
 
 
@@ -206,7 +208,7 @@ def test_convection_averages_by_what_it_is_common_to(common_to, variance):
         with_settings(job, "model", convection=5e-8, convection_common_to=common_to)
     )["B"]
     assert found.budget_mg2 == pytest.approx(
-        {"convection": 0.05**2 * variance, "resolution": 1e-6 / 12 / 6}
+        {"convection": 0.05**2 * variance, "resolution": 1e-6 / 6}
     )
 
 

@@ -84,6 +84,10 @@ struct Calibration {
   Matrix conventional_gain;
   Vector conventional_corrections_mg;
   Matrix conventional_covariance_mg2;
+  // The uncertainty of buoyancy that is in no covariance, because the job states neither its air
+  // nor the density. It follows from the density limits of the weight's class, and a verdict must
+  // allow for it.
+  Vector u_buoyancy_left_out_mg;
 
   double chi2 = 0.0;
   Index dof = 0;

@@ -18,10 +18,18 @@ struct Conformity {
   std::optional<bool> limits_met;       // |correction| + U ≤ MPE
 };
 
-// Takes the conventional correction and its U, which are NaN if the job does not determine them,
-// and adds the checks. The job's class is that of the weights under calibration, not of the
+// What a calibration found of one weight's conventional mass.
+struct ConventionalMass {
+  double correction_mg = 0.0;
+  double expanded_u_mg = 0.0;  // NaN if the job does not determine the conventional mass
+  // Not in U, but the weight conforms only if it also does so with this.
+  double u_buoyancy_left_out_mg = 0.0;
+  bool lacks_air = false;  // the job states no air, and does not say that it needs none
+};
+
+// Adds the checks. The job's class is that of the weights under calibration, not of the
 // laboratory's own.
-Conformity assess_conformity(const Job& job, const Weight& weight, double correction_mg,
-                             double expanded_u_mg, std::vector<Check>& checks);
+Conformity assess_conformity(const Job& job, const Weight& weight, const ConventionalMass& found,
+                             std::vector<Check>& checks);
 
 }  // namespace masscal

@@ -40,7 +40,8 @@ struct Weight {
   Measured correction_mg;
   Cell conventional_correction_mg;  // in place of correction_mg.value, with the same u
   Cell dof;
-  Measured volume_cm3;  // or the density, at 20 °C
+  Cell calibration_air_density_kg_m3;  // of the air in which the stated correction was found
+  Measured volume_cm3;                 // or the density, at 20 °C
   Measured density_kg_m3;
   Measured expansion_per_k;       // cubic
   Measured height_mm;             // of the centre of gravity
@@ -61,6 +62,9 @@ struct Weight {
            "mg")
         .not_carried();
     column("dof", dof, "degrees of freedom", "", Range::dof).not_carried();
+    column("calibration_air_density_kg_m3", calibration_air_density_kg_m3,
+           "calibration air density", "kg/m3", {Range::within, 0, 15})
+        .not_carried();
     column("volume_cm3", volume_cm3, "volume", "cm3", Range::positive).in_air();
     column("density_kg_m3", density_kg_m3, "density", "kg/m3", Range::positive).in_air();
     column("expansion_per_k", expansion_per_k, "expansion", "1/K", {Range::within, -1e-2, 1e-2})
@@ -130,8 +134,10 @@ struct Reading {
   }
 };
 
-enum class Cycle : std::uint8_t { abba, aba, rtr, circular, double_substitution };
-inline Names names_of(Cycle) { return {"abba", "aba", "rtr", "circular", "double-substitution"}; }
+enum class Cycle : std::uint8_t { abba, aba, rtr, circular, double_substitution, series };
+inline Names names_of(Cycle) {
+  return {"abba", "aba", "rtr", "circular", "double-substitution", "series"};
+}
 
 struct Sequence {
   std::string name;
@@ -147,6 +153,9 @@ struct Sequence {
   }
 };
 
+enum class Indication : std::uint8_t { mass, conventional };
+inline Names names_of(Indication) { return {"mass", "conventional"}; }
+
 struct Balance {
   std::string name;
   Cell resolution_mg;
@@ -154,8 +163,8 @@ struct Balance {
   Cell accepted_deviation_mg;  // of one comparison
   Cell accepted_dof;
   Cell between_sequence_mg;
-  bool indicates_conventional = false;
-  Cell u_sensitivity;  // relative
+  std::optional<Indication> indicates;  // mass if empty, with a warning where that matters
+  Cell u_sensitivity;                   // relative
   Cell counterweight_density_kg_m3;
 
   void declare(Columns& column) {
@@ -168,7 +177,7 @@ struct Balance {
     column("accepted_dof", accepted_dof, "accepted degrees of freedom", "", Range::dof);
     column("between_sequence_mg", between_sequence_mg, "between-sequence deviation", "mg",
            Range::not_negative);
-    column("indicates", indicates_conventional).one_of({"mass", "conventional"});
+    column("indicates", indicates);
     column("u_sensitivity", u_sensitivity, "uncertainty of the sensitivity", "1",
            Range::not_negative);
     column("counterweight_density_kg_m3", counterweight_density_kg_m3, "counterweight density",
@@ -226,6 +235,15 @@ struct InputDistribution {
   }
 };
 
+// What becomes of the buoyancy in a job that states no air.
+enum class Buoyancy : std::uint8_t {
+  automatic,    // in the uncertainty for stated volumes, if a class from E1 to F2 is judged
+  uncertainty,  // in the uncertainty, with a missing density taken from the weight's class
+  corrected,    // the differences are already corrected
+  ignored,
+};
+inline Names names_of(Buoyancy) { return {"automatic", "uncertainty", "corrected", "ignored"}; }
+
 // Each u here is one error that the whole job shares.
 struct AirSettings {
   AirFormula formula = AirFormula::cipm_2007;
@@ -238,6 +256,7 @@ struct AirSettings {
   double u_dew_point_k = 0.0;
   double u_density_kg_m3 = 0.0;
   bool density_errors_shared = false;  // the rows' u of air density is one error
+  Buoyancy buoyancy = Buoyancy::automatic;
 
   void declare(Columns& column) {
     column("air.formula", formula);
@@ -250,6 +269,7 @@ struct AirSettings {
     column("air.u_dew_point_k", u_dew_point_k, Range::not_negative);
     column("air.u_density_kg_m3", u_density_kg_m3, Range::not_negative);
     column("air.density_errors", density_errors_shared).one_of({"independent", "shared"});
+    column("air.buoyancy", buoyancy);
   }
 };
 
@@ -259,6 +279,9 @@ inline Names names_of(BetweenSequence) { return {"stated", "estimated", "estimat
 enum class CommonTo : std::uint8_t { reading, sequence, weight };
 inline Names names_of(CommonTo) { return {"reading", "sequence", "weight"}; }
 
+enum class ReferenceErrors : std::uint8_t { independent, correlated };
+inline Names names_of(ReferenceErrors) { return {"independent", "correlated"}; }
+
 struct ModelSettings {
   bool estimate_variance_factor = false;  // Palenčár, Wimmer and Halaj, eq. 10
   bool adjustment_term = false;           // Ramirez, Becerra and Peña, eq. 15
@@ -267,6 +290,10 @@ struct ModelSettings {
   CommonTo convection_common_to = CommonTo::sequence;
   double gravity_gradient_per_m = 3.14e-7;  // relative
   double u_gravity_gradient_per_m = 0.0;
+  std::optional<ReferenceErrors> reference_errors;  // if empty, see mass/open_choices.hpp
+  bool rounding_is_independent = false;             // see mass/rounding.cpp
+  bool scale_error_is_of_observed = false;          // see mass/scale.hpp
+  bool correlated_dof_is_joint = false;             // see mass/budget.cpp
 
   void declare(Columns& column) {
     column("model.variance_factor", estimate_variance_factor).one_of({"known", "estimated"});
@@ -276,6 +303,10 @@ struct ModelSettings {
     column("model.convection_common_to", convection_common_to);
     column("model.gravity_gradient_per_m", gravity_gradient_per_m, {Range::within, 0, 1e-5});
     column("model.u_gravity_gradient_per_m", u_gravity_gradient_per_m, Range::not_negative);
+    column("model.reference_errors", reference_errors);
+    column("model.rounding", rounding_is_independent).one_of({"persistent", "independent"});
+    column("model.scale_error", scale_error_is_of_observed).one_of({"fitted", "observed"});
+    column("model.correlated_dof", correlated_dof_is_joint).one_of({"separate", "joint"});
   }
 };
 
@@ -294,6 +325,7 @@ struct ReadingSettings {
   Route route = Route::per_sequence;
   Repeatability repeatability = Repeatability::pooled;
   Scatter scatter = Scatter::drift;
+  bool has_one_zero = false;  // for the whole of a sequence: the balance was not tared within it
 
   void declare(Columns& column) {
     column("readings.cycle", cycle);
@@ -301,6 +333,7 @@ struct ReadingSettings {
     column("readings.route", route);
     column("readings.repeatability", repeatability);
     column("readings.scatter", scatter);
+    column("readings.zero", has_one_zero).one_of({"per-cycle", "per-sequence"});
   }
 };
 

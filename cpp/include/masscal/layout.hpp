@@ -4,6 +4,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -42,6 +43,9 @@ struct Sides {
   Members minus;
 };
 
+// The weights whose uncorrected buoyancy is an input of the model.
+enum class BuoyancyInBudget : std::uint8_t { none, stated_volumes, all_weights };
+
 struct Layout {
   std::vector<Weighing> weighings;  // the comparisons, then the sequences
   std::size_t rows = 0;             // differences in all
@@ -49,6 +53,7 @@ struct Layout {
   std::vector<Balance> balances;
   std::vector<Sides> combinations;
   bool in_air = false;  // whether any weighing is
+  BuoyancyInBudget buoyancy = BuoyancyInBudget::none;
   std::vector<Warning> warnings;
 };
 

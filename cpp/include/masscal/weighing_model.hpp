@@ -40,6 +40,9 @@ struct VariancePool {
   std::vector<Member> members;
   double variance = 0.0;
   double u_variance = 0.0;
+  // Whether it was estimated from the same data as the pools of the inputs that its members are
+  // correlated with.
+  bool is_joint = false;
 };
 
 // What a sequence shows of its balance. Deviations are those of one reading, in mg.
@@ -48,6 +51,7 @@ struct SequenceScatter {
   double own_dof = 0.0;  // 0 if the sequence is too short to show any
   double used_deviation_mg = 0.0;
   double used_dof = 0.0;
+  std::vector<VariancePool::Member> indications;
 };
 
 struct WeighingModel {
@@ -65,6 +69,15 @@ struct WeighingModel {
   std::vector<std::optional<NodeId>> stated_corrections;
   std::vector<std::optional<NodeId>> volumes;
   std::vector<std::optional<NodeId>> stated_combinations;
+  // For each weight: the inputs of its stated correction, and of its volume or density.
+  std::vector<std::optional<InputId>> correction_inputs;
+  std::vector<std::optional<InputId>> volume_inputs;
+
+  // The corrections of two or more references that the table of correlations does not relate to any
+  // other reference. They are independent, unless they have been made one fully correlated group.
+  std::vector<InputId> open_references;
+  bool references_can_be_correlated = false;
+  bool references_are_correlated = false;
 
   // For each input: whether it is a random error of the balance in a single weighing.
   std::vector<bool> is_random;
@@ -84,6 +97,10 @@ struct ModelOptions {
   // One for each weight, or none. A weight with neither volume nor density takes its entry as the
   // exactly known input "volume of NAME", so that the Jacobian holds the derivative by it.
   std::vector<double> provisional_volumes_cm3;
+  // One for each difference, or none to take the observed ones: what an error of scale multiplies.
+  std::vector<double> fitted_differences_mg;
+  // Whether the open references are fully correlated, where the job's settings do not say.
+  bool correlate_references = false;
 };
 
 WeighingModel build_weighing_model(const Job& job, const Layout& layout,

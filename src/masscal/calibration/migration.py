@@ -5,7 +5,8 @@ becomes a setting, and its earlier value is listed here; the result then verifie
 the earlier behaviour was simply wrong, it is listed as a correction, which `verify` names.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from masscal.job import Job
@@ -18,21 +19,33 @@ class Correction(NamedTuple):
 
 
 # By release: what it did, for each setting that it did not have, as "section.name".
-EARLIER_SETTINGS: dict[str, dict[str, object]] = {"0.1.0": {}}
+EARLIER_SETTINGS: dict[str, dict[str, object]] = {
+    "0.1.0": {
+        "air.buoyancy": "ignored",
+        "model.correlated_dof": "joint",
+        "model.reference_errors": "independent",
+        "model.rounding": "independent",
+        "model.scale_error": "observed",
+        "readings.zero": "per-sequence",
+    }
+}
 # By release: what has been corrected since.
 CORRECTIONS: dict[str, tuple[Correction, ...]] = {"0.1.0": ()}
 
 
-def with_earlier_settings(job: Mapping[str, Any], release: str) -> dict[str, Any]:
-    """The data of a stored job, with the settings that describe what `release` did."""
-    settings = dict(job.get("settings", {}))
+def as_calibrated(job: Job, release: str) -> Job:
+    """A stored job, with the settings that describe what `release` did.
+
+    The result keeps the job as it was stored, so calibrating that job gives the corrected result.
+    """
+    settings = job.settings
     for path, value in EARLIER_SETTINGS.get(release, {}).items():
         section, _, name = path.rpartition(".")
+        changes: dict[str, Any] = {name: value}
         if section:
-            settings[section] = {name: value, **settings.get(section, {})}
-        else:
-            settings.setdefault(name, value)
-    return {**job, "settings": settings}
+            changes = {section: replace(getattr(settings, section), **changes)}
+        settings = replace(settings, **changes)
+    return replace(job, settings=settings)
 
 
 def corrections_since(release: str, job: Job) -> tuple[str, ...]:

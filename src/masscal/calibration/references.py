@@ -120,4 +120,8 @@ def with_references(job: Job, earlier: Calibration) -> Job:
         for first, second, value in pairs
         if abs(value) > 1e-15
     )
+    if sum(math.isfinite(earlier[name].dof) for name in names) > 1:
+        # Their uncertainties were estimated from the same readings.
+        model = replace(job.settings.model, correlated_dof="joint")
+        job = replace(job, settings=replace(job.settings, model=model))
     return replace(job, weights=weights, correlations=(*job.correlations, *carried))

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from masscal._core import mass as core
 from masscal._core.montecarlo import fingerprint
 from masscal.arrays import Floats, frozen
 from masscal.calibration.estimates import CombinationLike, coefficients_of, estimate
-from masscal.calibration.migration import with_earlier_settings
+from masscal.calibration.migration import as_calibrated
 from masscal.calibration.records import (
     BalanceResult,
     Contribution,
@@ -165,10 +164,6 @@ class Calibration(Result):
         fitted = self.corrections_mg, self.covariance_mg2
         return Subject(self.model, fitted, self.job.settings.coverage)
 
-    @classmethod
-    def _from_keys(cls, data: dict[str, Any]) -> dict[str, Any]:
-        return data | {"job": with_earlier_settings(data["job"], data["software"].get("masscal"))}
-
     def _require_whole(self) -> None:
         size = len(self.weights)
         require_shape(self, (size, size), "covariance_mg2", "conventional_covariance_mg2")
@@ -190,7 +185,7 @@ class Calibration(Result):
     @cached_property
     def _solution(self) -> core.Solution:
         """The core's fit. A result that was stored or pickled repeats it when it is needed."""
-        solution = solve(self.job, self.method)
+        solution = solve(as_calibrated(self.job, self.software.get("masscal", "")), self.method)
         u = self.u_mg
         if not (
             np.all(np.abs(solution["corrections_mg"] - self.corrections_mg) <= 1e-6 * u)

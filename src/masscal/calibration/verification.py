@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from masscal.calibration.fitting import calibrate
-from masscal.calibration.migration import corrections_since
+from masscal.calibration.migration import as_calibrated, corrections_since
 from masscal.calibration.result import Calibration
 from masscal.executors import Progress
 from masscal.results import Check, Result
@@ -132,7 +132,8 @@ def verify(
 ) -> Verification:
     """Repeat a calibration and its Monte Carlo run. Every figure must agree to the bit, except
     quantiles of t, F and chi-squared and the intervals' errors, which must agree to nine digits."""
-    fresh = calibrate(stored.job, stored.method)
+    release = stored.software.get("masscal", "")
+    fresh = calibrate(as_calibrated(stored.job, release), stored.method)
     if trials := stored.monte_carlo:
         again = simulate(
             fresh._subject(),
@@ -147,7 +148,6 @@ def verify(
         fresh = fresh.with_monte_carlo(replace(again, _absent=trials._absent))
     # Only what was stored is compared, and an older file lacks the keys that came after it.
     fresh = replace(fresh, _absent=stored._absent)
-    release = stored.software.get("masscal", "")
     same_version = release == fresh.software["masscal"]
     ignored = _CIRCUMSTANCES if same_version else _CIRCUMSTANCES | _WORDING
     leaves = list(_leaves(stored.to_json(), fresh.to_json(), "", ignored))

@@ -23,6 +23,10 @@ class AirSettings:
     u_density_kg_m3: float = 0.0
     # "shared" makes the rows' `u air density` one error, fully correlated between the rows.
     density_errors: Literal["independent", "shared"] = "independent"
+    # For a job that states no air. "uncertainty" puts the buoyancy into the budget, and "automatic"
+    # does so for stated densities where a class from E1 to F2 is judged. "corrected" says that the
+    # differences are already corrected.
+    buoyancy: Literal["automatic", "uncertainty", "corrected", "ignored"] = "automatic"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -41,6 +45,15 @@ class ModelSettings:
     # The relative loss of gravity with height.
     gravity_gradient_per_m: float = 3.14e-7
     u_gravity_gradient_per_m: float = 0.0
+    # Of references that the table of correlations does not relate. "correlated" adds their
+    # uncertainties linearly. None does so where it raises an uncertainty, and warns.
+    reference_errors: Literal["independent", "correlated"] | None = None
+    # "persistent" lets rounding average out only as far as the readings scatter.
+    rounding: Literal["persistent", "independent"] = "persistent"
+    # Which differences an error of the sensitivity multiplies. "observed" biases the results.
+    scale_error: Literal["fitted", "observed"] = "fitted"
+    # "joint" says that the uncertainties of correlated inputs were estimated from the same data.
+    correlated_dof: Literal["separate", "joint"] = "separate"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -59,6 +72,8 @@ class ReadingSettings:
     # The scatter of the readings about the drift polynomial, or that of the differences of the
     # cycles about their mean, as OIML R 111 takes it.
     scatter: Literal["drift", "cycles"] = "drift"
+    # "per-cycle" allows for a balance that is tared between the cycles or series of a sequence.
+    zero: Literal["per-cycle", "per-sequence"] = "per-cycle"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

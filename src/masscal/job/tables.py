@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 Role = Literal["unknown", "reference", "check", "pad", "sensitivity"]
 AccuracyClass = Literal["E1", "E2", "F1", "F2", "M1", "M1-2", "M2", "M2-3", "M3"]
-Cycle = Literal["abba", "aba", "rtr", "circular", "double-substitution"]
+Cycle = Literal["abba", "aba", "rtr", "circular", "double-substitution", "series"]
 DistributionName = Literal[
     "normal",
     "rectangular",
@@ -78,6 +78,8 @@ class Weight(Row):
     manufacturer: str | None = _column("manufacturer")
     material: str | None = _column("material")
     certificate: str | None = _column("certificate")
+    # The air in which the stated correction was found, with the volume or density given here.
+    calibration_air_density_kg_m3: float | None = _column("calibration air density", "kg/m3")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -150,8 +152,9 @@ class Balance(Row):
     # The standard deviation of an error that all readings of a sequence leave in its difference.
     between_sequence_mg: float | None = _column("between-sequence deviation", "mg")
     # "conventional": adjusted with a weight of 8000 kg/m³ in air of 1.2 kg/m³. "mass": the
-    # indication is the mass that the load weighs, less the air that it displaces.
-    indicates: Literal["mass", "conventional"] = _column("indicates", default="mass")
+    # indication is the mass that the load weighs, less the air that it displaces. None is
+    # taken as "mass", with a warning where that matters.
+    indicates: Literal["mass", "conventional"] | None = _column("indicates")
     u_sensitivity: float | None = _column("u sensitivity", "1")
     # Of the weights that counterpoise the load inside a comparator. They share its buoyancy, so
     # that a change of air density during a sequence moves the indication far less.
