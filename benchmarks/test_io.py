@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from masscal import load
+from masscal import load, save
 
 
 @pytest.fixture(scope="module")
@@ -47,12 +47,36 @@ def test_pandas(measure, jobs):
     table = measure(
         "loading readings",
         "pandas.read_csv alone, 100000",
-        lambda: pd.read_csv(path, parse_dates=["time"], float_precision="round_trip"),
+        lambda: pd.read_csv(path, parse_dates=["time"]),
         rounds=3,
         warmup=0,
     )
     indications = [reading.indication_mg for reading in load(path.parent).readings]
     np.testing.assert_allclose(table["indication [g]"] * 1000, indications, rtol=1e-15)
+
+
+def test_beside_pandas(in_turns, jobs):
+    folder = jobs[100_000]
+    in_turns(
+        "loading 100 000 readings over pandas.read_csv",
+        lambda: pd.read_csv(folder / "readings.csv", parse_dates=["time"]),
+        lambda: load(folder),
+        "at most 5",
+        rounds=9,
+    )
+
+
+def test_workbook(in_turns, jobs, tmp_path):
+    job = load(jobs[10_000])
+    save(job, tmp_path / "job.xlsx")
+    _, loaded = in_turns(
+        "loading a workbook of 10 000 readings over pandas.read_excel",
+        lambda: pd.read_excel(tmp_path / "job.xlsx", "readings", engine="openpyxl"),
+        lambda: load(tmp_path / "job.xlsx"),
+        "none",
+        rounds=3,
+    )
+    assert loaded == job
 
 
 def test_memory(note, jobs):

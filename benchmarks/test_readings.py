@@ -1,5 +1,6 @@
 """How a calibration from raw readings grows with their number."""
 
+import dataclasses
 import subprocess
 import sys
 from pathlib import Path
@@ -8,7 +9,16 @@ import numpy as np
 import pytest
 
 import masscal
-from masscal.job import AirSettings, Balance, Job, ModelSettings, Reading, Settings, Weight
+from masscal.job import (
+    AirSettings,
+    Balance,
+    ClimateRecord,
+    Job,
+    ModelSettings,
+    Reading,
+    Settings,
+    Weight,
+)
 
 SIZES = (10_000, 100_000)
 
@@ -64,6 +74,30 @@ def test_repeated_calls(measure, folders, readings):
         warmup=0,
     )
     assert np.all(np.abs(result.corrections_mg) < 5 * result.u_mg)
+
+
+def test_climate_log(in_turns):
+    """The air from a logger with a record every five minutes, beside the air in every reading."""
+    typed = job_of(SIZES[0])
+    readings = tuple(
+        Reading(row.sequence, row.load, row.indication_mg, 60.0 * at)
+        for at, row in enumerate(typed.readings)
+    )
+    log = tuple(
+        ClimateRecord(
+            300.0 * at, temperature_c=20.1, pressure_pa=1e5 + 50 * np.sin(at), humidity_percent=45.0
+        )
+        for at in range(len(readings) // 5 + 2)
+    )
+    logged = dataclasses.replace(typed, readings=readings, climate=log)
+    _, result = in_turns(
+        "calibrating 10 000 readings with a climate log over without",
+        lambda: masscal.calibrate(typed),
+        lambda: masscal.calibrate(logged),
+        "none",
+        rounds=3,
+    )
+    assert "climate log" in result["w1"].budget_mg2
 
 
 # The seconds and the megabytes that a job adds to a process which has done a small one.

@@ -2,8 +2,10 @@
 
 #include <pybind11/stl.h>
 
+#include <array>
 #include <string>
 
+#include "masscal/layout.hpp"
 #include "submodule.hpp"
 
 namespace py = pybind11;
@@ -114,7 +116,22 @@ py::list describe(const Table& table) {
   return columns;
 }
 
+// The air of every row that uses the climate log: its density, temperature, pressure, humidity and
+// dew point.
+std::vector<std::array<Cell, 5>> logged_air(py::handle given) {
+  std::vector<std::array<Cell, 5>> rows;
+  const Layout layout = lay_out(to_job(given));
+  for (const Weighing& weighing : layout.weighings) {
+    for (const Climate& air : weighing.logged_air) {
+      rows.push_back({air.air_density_kg_m3.value, air.temperature_c.value, air.pressure_pa.value,
+                      air.humidity_percent.value, air.dew_point_c.value});
+    }
+  }
+  return rows;
+}
+
 void bind(py::module_& module) {
+  module.def("logged_air", logged_air);
   module.def("tables", [] {
     py::dict tables;
     for (const Table& table : job_tables()) {

@@ -45,7 +45,6 @@ void assess_with(CalibrationResult& self, const py::function& locate) {
 
 void bind(py::module_& module) {
   py::class_<Rows>(module, "Rows")
-      .def_readonly("nodes", &Rows::nodes)
       .def_readonly("block_sizes", &Rows::block_sizes)
       .def_readonly("differences", &Rows::differences)
       .def_readonly("references", &Rows::references)
@@ -58,6 +57,12 @@ void bind(py::module_& module) {
       .def("assess", assess_with)
       .def("budget", &CalibrationResult::budget)
       .def("warnings", [](Self self) { return to_python(self.found.warnings); })
+      .def("row_nodes",
+           [](Self self) {
+             std::vector<NodeId> nodes;
+             model_of(self.found, &nodes);
+             return nodes;
+           })
       .def("graph", [](Self self) { return to_graph_data(model_of(self.found)); })
       .def("row_variances", row_variances)
       .def_property_readonly("rows", [](Self self) { return &self.found.rows; })

@@ -16,8 +16,8 @@ using plain::Array;
 using plain::to_array;
 using plain::to_vector;
 
-template <class Value, class Row, class Field>
-Array<Value> column(const std::vector<Row>& rows, Field Row::* field) {
+template <class Value, class Rows, class Row, class Field>
+Array<Value> column(const Rows& rows, Field Row::* field) {
   Array<Value> array(static_cast<py::ssize_t>(rows.size()));
   Value* next = array.mutable_data();
   for (const Row& row : rows) {

@@ -6,6 +6,7 @@ target_sources(masscal_core PRIVATE
   buoyancy.cpp
   calibration.cpp
   columns.cpp
+  climate_log.cpp
   cycles.cpp
   density_limits.cpp
   estimators.cpp

@@ -1,5 +1,7 @@
 #include "masscal/air.hpp"
 
+#include <array>
+
 #include "mass/requirements.hpp"
 
 namespace masscal {
@@ -44,6 +46,23 @@ Quantity air_density(const AirState<Quantity>& air, AirFormula formula) {
   const Quantity compressibility = 1.0 - q * (second_virial - q * (1.83e-11 - 0.765e-8 * (x * x)));
   const Quantity dry = dry_molar_mass + 12.011e-9 * (air.co2_ppm - 400.0);
   return q * (dry - x * (dry - water_molar_mass)) / (gas_constant * compressibility);
+}
+
+Quantity air_density_node(const AirState<Quantity>& air, AirFormula formula) {
+  const auto make = [](AirFormula version, bool by_dew_point) {
+    const auto graph = std::make_shared<Graph>();
+    const auto input = [&](const char* name) { return graph->input({name, name}); };
+    air_density({input("t"), input("p"), input("moisture"), by_dew_point, input("co2")}, version);
+    return std::shared_ptr<const Graph>(graph);
+  };
+  static const std::array formulas{
+      make(AirFormula::cipm_2007, false), make(AirFormula::cipm_2007, true),
+      make(AirFormula::cipm_81_91, false), make(AirFormula::cipm_81_91, true)};
+  const std::size_t number =
+      (formula == AirFormula::cipm_2007 ? 0U : 2U) + (air.moisture_is_dew_point ? 1U : 0U);
+  return air.temperature_c.graph->call(
+      formulas.at(number),
+      {air.temperature_c.node, air.pressure_pa.node, air.moisture.node, air.co2_ppm.node});
 }
 
 double air_density(const AirState<double>& air, AirFormula formula) {

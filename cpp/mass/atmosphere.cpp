@@ -2,8 +2,9 @@
 
 namespace masscal {
 
-Atmosphere::Atmosphere(const AirSettings& settings, Inputs& inputs)
+Atmosphere::Atmosphere(const AirSettings& settings, const ModelOptions& options, Inputs& inputs)
     : settings_(settings),
+      compact_(options.compact),
       inputs_(inputs),
       temperature_{"thermometer", "temperature", "u_temperature_k", settings.u_temperature_k},
       pressure_{"barometer", "pressure", "u_pressure_pa", settings.u_pressure_pa},
@@ -22,17 +23,34 @@ Maybe Atmosphere::use(SharedError& error) {
   return error.node;
 }
 
-Quantity Atmosphere::sensor(const char* quantity, const std::string& subject, double value, Cell u,
-                            SharedError& shared) {
-  const Quantity own = inputs_.measured(quantity, subject, value, u);
-  return plus(own, use(shared));
+Maybe Atmosphere::log_error(const Weighing& weighing, std::string_view quantity) {
+  for (const LogError& error : weighing.log_errors) {
+    if (error.quantity == quantity) {
+      const auto [entry, is_new] = log_inputs_.try_emplace({error.quantity, error.interval});
+      if (is_new) {
+        const std::string name = std::string(quantity) + " in interval " +
+                                 std::to_string(error.interval) + " of the log";
+        entry->second = inputs_.add({name, "climate log", 0.0, 1.0}, false);
+      }
+      return inputs_.graph().linear({{error.u, entry->second.node}});
+    }
+  }
+  return std::nullopt;
 }
 
-Air Atmosphere::at(const Climate& climate, const std::string& subject, const Place& place) {
+Quantity Atmosphere::sensor(const Weighing& weighing, const char* quantity,
+                            const std::string& subject, double value, Cell u, SharedError& shared) {
+  const Quantity own = inputs_.measured(quantity, subject, value, u);
+  const Quantity sensed = plus(own, use(shared));
+  return plus(sensed, log_error(weighing, quantity));
+}
+
+Air Atmosphere::at(const Weighing& weighing, const Climate& climate, const std::string& subject,
+                   const Place& place) {
   Air air;
   Maybe temperature;
   if (const Measured& cell = climate.temperature_c; cell.value) {
-    temperature = sensor("temperature", subject, *cell.value, cell.u, temperature_);
+    temperature = sensor(weighing, "temperature", subject, *cell.value, cell.u, temperature_);
     air.warming = *temperature - 20.0;
   }
 
@@ -48,7 +66,8 @@ Air Atmosphere::at(const Climate& climate, const std::string& subject, const Pla
     const Maybe common = settings_.density_errors_shared && u > 0.0 ? use(common_) : std::nullopt;
     const Quantity own = common ? inputs_.graph().linear({{u, common->node}}, *cell.value)
                                 : inputs_.measured("air density", subject, *cell.value, u);
-    air.density = plus(own, use(density_));
+    const Quantity sensed = plus(own, use(density_));
+    air.density = plus(sensed, log_error(weighing, "air density"));
     is_exact = !cell.u && density_.u == 0.0;
   } else if (temperature && climate.pressure_pa.value && moisture.value) {
     const AirState<double> values{climate.temperature_c.value.value_or(0.0),
@@ -56,11 +75,12 @@ Air Atmosphere::at(const Climate& climate, const std::string& subject, const Pla
                                   climate.co2_ppm.value.value_or(settings_.co2_ppm)};
     const AirState<Quantity> state{
         *temperature,
-        sensor("pressure", subject, values.pressure_pa, climate.pressure_pa.u, pressure_),
-        sensor(by_dew_point ? "dew point" : "humidity", subject, values.moisture, moisture.u,
-               by_dew_point ? dew_point_ : humidity_),
-        by_dew_point, sensor("co2", subject, values.co2_ppm, climate.co2_ppm.u, co2_)};
-    Quantity density = air_density(state, settings_.formula);
+        sensor(weighing, "pressure", subject, values.pressure_pa, climate.pressure_pa.u, pressure_),
+        sensor(weighing, by_dew_point ? "dew point" : "humidity", subject, values.moisture,
+               moisture.u, by_dew_point ? dew_point_ : humidity_),
+        by_dew_point, sensor(weighing, "co2", subject, values.co2_ppm, climate.co2_ppm.u, co2_)};
+    Quantity density = compact_ ? air_density_node(state, settings_.formula)
+                                : air_density(state, settings_.formula);
     if (const Maybe relative = use(formula_)) {
       density = density + density * *relative;
     }

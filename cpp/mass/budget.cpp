@@ -54,9 +54,20 @@ Budget InputUncertainties::budget(const Vector& sensitivities) const {
       result.random_variance += term;
     }
   };
-  for (InputId input = 0; input < static_cast<InputId>(entries_.size()); ++input) {
-    add(input, input, 1.0);
+  // This is add(input, input, 1) for each input, with sums that can stay in registers.
+  double variance = 0.0;
+  double random_variance = 0.0;
+  const double* slope = sensitivities.data();
+  auto is_random = is_random_.begin();
+  for (const auto& entry : entries_) {
+    const double contribution = *slope++ * entry.u;
+    const double term = contribution * contribution;
+    by_source[entry.source] += term;
+    variance += term;
+    random_variance += *is_random++ ? term : 0.0;
   }
+  result.variance = variance;
+  result.random_variance = random_variance;
   for (const CorrelatedGroup& group : groups_) {
     const double* correlation = group.correlation.data();
     for (const InputId member : group.members) {

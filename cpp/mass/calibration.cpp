@@ -248,19 +248,6 @@ void add_fitted_residuals(const KnownRows& known, Calibration& result) {
   }
 }
 
-void add_outputs(Calibration& result) {
-  std::vector<Term> terms;
-  for (Index weight = 0; weight < result.gain.rows(); ++weight) {
-    terms.clear();
-    for (Index row = 0; row < result.gain.cols(); ++row) {
-      if (result.gain(weight, row) != 0.0) {
-        terms.push_back({result.gain(weight, row), result.rows.nodes[row]});
-      }
-    }
-    result.outputs.push_back(result.model.graph.linear(terms).node);
-  }
-}
-
 // Whether the masses that the model assumed would, if replaced by the results, move no result by
 // more than a billionth of its uncertainty or the rounding of its mass.
 bool masses_agree(const Job& job, const ModelOptions& assumed, const Calibration& result) {
@@ -286,6 +273,7 @@ Calibration fit_job(const Job& job, Method method, bool correlate_references) {
   result.estimated = estimated_weights(job);
   ModelOptions assumed;
   assumed.correlate_references = correlate_references;
+  assumed.compact = true;
   assumed.approximate_corrections_mg.assign(job.weights.size(), 0.0);
   KnownRows known;
   Covariance covariance;
@@ -327,7 +315,6 @@ Calibration fit_job(const Job& job, Method method, bool correlate_references) {
   result.conventional_covariance_mg2 = propagate(result.conventional_gain, covariance);
   add_fitted_residuals(known, result);
   add_checks(job, known, result);
-  add_outputs(result);
   result.references = known.reference_places;
   result.stated_rows = known.stated_weights;
   result.warnings = result.layout.warnings;
@@ -363,8 +350,24 @@ Vector sensitivities(const Calibration& calibration, const Vector& coefficients,
   return sensitivities(calibration.model.graph, calibration.rows.linearisation, of_rows);
 }
 
-Model model_of(const Calibration& calibration) {
-  return {calibration.model.graph, calibration.outputs};
+Model model_of(const Calibration& calibration, std::vector<NodeId>* row_nodes) {
+  std::vector<NodeId> nodes = calibration.rows.nodes;
+  Model model{calibration.model.graph.written_out(nodes), {}};
+  const Matrix& gain = calibration.gain;
+  std::vector<Term> terms;
+  for (Index weight = 0; weight < gain.rows(); ++weight) {
+    terms.clear();
+    for (Index row = 0; row < gain.cols(); ++row) {
+      if (gain(weight, row) != 0.0) {
+        terms.push_back({gain(weight, row), nodes[row]});
+      }
+    }
+    model.outputs.push_back(model.graph.linear(terms).node);
+  }
+  if (row_nodes != nullptr) {
+    *row_nodes = std::move(nodes);
+  }
+  return model;
 }
 
 }  // namespace masscal

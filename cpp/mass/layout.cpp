@@ -5,6 +5,7 @@
 #include <unordered_map>
 
 #include "mass/buoyancy.hpp"
+#include "mass/climate_log.hpp"
 #include "mass/cycles.hpp"
 #include "mass/validate.hpp"
 
@@ -334,10 +335,19 @@ Layout lay_out(const Job& job) {
   resolver.add_comparisons();
   resolver.add_sequences();
   resolver.add_combinations();
+  apply_climate_log(job, layout);
   check_air_is_complete(job, layout);
   settle_buoyancy(job, layout);
   warn_of_exact_volumes(job, layout);
   return layout;
+}
+
+const Climate& climate_of(const Job& job, const Weighing& weighing, std::size_t at) {
+  if (!weighing.logged_air.empty()) {
+    return weighing.logged_air[at];
+  }
+  return weighing.is_sequence() ? job.readings[weighing.readings[at]].climate
+                                : job.comparisons[weighing.place.row].climate;
 }
 
 std::string describe(const Job& job, const Members& load) {

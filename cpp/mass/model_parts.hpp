@@ -1,8 +1,10 @@
 // The pieces from which build_weighing_model() assembles the graph.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "masscal/weighing_model.hpp"
@@ -57,9 +59,11 @@ struct Air {
 // The air of each row, with the sensors' and the formula's errors that all rows share.
 class Atmosphere {
  public:
-  Atmosphere(const AirSettings& settings, Inputs& inputs);
+  Atmosphere(const AirSettings& settings, const ModelOptions& options, Inputs& inputs);
 
-  Air at(const Climate& climate, const std::string& subject, const Place& place);
+  // `climate` is that of one row of the weighing.
+  Air at(const Weighing& weighing, const Climate& climate, const std::string& subject,
+         const Place& place);
   // Warns of settings that no row made use of, and of air that has no uncertainty at all.
   void finish();
 
@@ -73,11 +77,14 @@ class Atmosphere {
   };
 
   Maybe use(SharedError& error);
-  Quantity sensor(const char* quantity, const std::string& subject, double value, Cell u,
-                  SharedError& shared);
+  Quantity sensor(const Weighing& weighing, const char* quantity, const std::string& subject,
+                  double value, Cell u, SharedError& shared);
+  Maybe log_error(const Weighing& weighing, std::string_view quantity);
 
   const AirSettings& settings_;
+  bool compact_;
   Inputs& inputs_;
+  std::map<std::pair<std::string_view, std::size_t>, Quantity> log_inputs_;
   SharedError temperature_, pressure_, humidity_, dew_point_, co2_, density_, formula_, common_;
   std::size_t rows_outside_range_ = 0;
   Warning first_outside_range_;

@@ -64,8 +64,9 @@ std::vector<Air> air_of_readings(const ModelParts& parts, const Weighing& sequen
   std::vector<bool> has_density;
   std::vector<bool> has_temperature;
   for (const std::size_t row : sequence.readings) {
-    const Climate& climate = parts.job.readings[row].climate;
-    air.push_back(parts.atmosphere.at(climate, label(sequence, air.size()), {"readings", row}));
+    const Climate& climate = climate_of(parts.job, sequence, air.size());
+    air.push_back(
+        parts.atmosphere.at(sequence, climate, label(sequence, air.size()), {"readings", row}));
     has_density.push_back(has_air(climate));
     has_temperature.push_back(climate.temperature_c.value.has_value());
   }

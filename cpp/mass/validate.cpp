@@ -113,6 +113,21 @@ void check_weight(const Job& job, const Weight& weight, const Place& place,
   }
 }
 
+void check_settings(const Job& job) {
+  const int estimated = static_cast<int>(job.model.estimate_variance_factor) +
+                        static_cast<int>(job.model.adjustment_term) +
+                        static_cast<int>(job.model.between_sequence != BetweenSequence::stated);
+  if (estimated > 1) {
+    reject(
+        "an estimated variance factor, the adjustment term and an estimated between-sequence "
+        "deviation are all found from the same residuals, so together they would count the scatter "
+        "more than once; choose one of them",
+        {"settings"});
+  }
+}
+
+}  // namespace
+
 void check_climate(const Climate& climate, const AirSettings& settings, const Place& place) {
   const Cell& pressure = climate.pressure_pa.value;
   const Cell& humidity = climate.humidity_percent.value;
@@ -137,21 +152,6 @@ void check_climate(const Climate& climate, const AirSettings& settings, const Pl
              climate.co2_ppm.value.value_or(settings.co2_ppm)},
             place);
 }
-
-void check_settings(const Job& job) {
-  const int estimated = static_cast<int>(job.model.estimate_variance_factor) +
-                        static_cast<int>(job.model.adjustment_term) +
-                        static_cast<int>(job.model.between_sequence != BetweenSequence::stated);
-  if (estimated > 1) {
-    reject(
-        "an estimated variance factor, the adjustment term and an estimated between-sequence "
-        "deviation are all found from the same residuals, so together they would count the scatter "
-        "more than once; choose one of them",
-        {"settings"});
-  }
-}
-
-}  // namespace
 
 void validate_rows(const Job& job, std::vector<Warning>& warnings) {
   for (const Table& table : job_tables()) {
@@ -178,9 +178,12 @@ void validate_rows(const Job& job, std::vector<Warning>& warnings) {
            "for any other whose 'u difference' is 0",
            place});
     }
-    check_climate(comparison.climate, job.air, place);
+    if (job.climate.empty()) {
+      check_climate(comparison.climate, job.air, place);
+    }
   }
-  for (std::size_t row = 0; row < job.readings.size(); ++row) {
+  // With a log, a row may state a part of its air, and apply_climate_log() checks the whole.
+  for (std::size_t row = 0; job.climate.empty() && row < job.readings.size(); ++row) {
     check_climate(job.readings[row].climate, job.air, {"readings", row});
   }
   for (std::size_t row = 0; row < job.combinations.size(); ++row) {

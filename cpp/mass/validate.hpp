@@ -9,6 +9,9 @@ namespace masscal {
 // Checks each row and setting on its own. What rows say of each other is checked in layout.hpp.
 void validate_rows(const Job& job, std::vector<Warning>& warnings);
 
+// Refuses air that is impossible, or that lacks one of the quantities that its density needs.
+void check_climate(const Climate& climate, const AirSettings& settings, const Place& place);
+
 inline bool is_accessory(Role role) { return role == Role::pad || role == Role::sensitivity; }
 
 inline bool has_air(const Climate& climate) {

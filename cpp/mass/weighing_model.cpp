@@ -54,7 +54,8 @@ void add_comparisons(const ModelParts& parts) {
       difference = difference * *scale;
     }
     parts.weights.check_heights(weighing);
-    const Air air = parts.atmosphere.at(comparison.climate, weighing.name, weighing.place);
+    const Air air =
+        parts.atmosphere.at(weighing, climate_of(job, weighing), weighing.name, weighing.place);
     const LoadSums sums = parts.weights.sums(weighing.loads[1], weighing.loads[0], weighing);
     difference = plus(difference, sums.correction(air));
     difference = plus(difference, parts.balances.errors(weighing).front());
@@ -96,14 +97,8 @@ void add_combinations(const ModelParts& parts) {
 
 // Room for a usual job, so that a large graph is not copied as it grows.
 void reserve_graph(const Job& job, Graph& graph) {
-  constexpr std::size_t nodes_of_formula = 80;
-  constexpr std::size_t nodes_of_row = 12;
   const std::size_t rows = job.weights.size() + job.comparisons.size() + job.readings.size();
-  const auto formulas =
-      std::count_if(job.readings.begin(), job.readings.end(),
-                    [](const Reading& row) { return row.climate.pressure_pa.value; });
-  graph.reserve(nodes_of_row * rows + nodes_of_formula * static_cast<std::size_t>(formulas),
-                2 * rows, 5 * rows / 2);
+  graph.reserve(32 * rows, 10 * rows, 5 * rows / 2);
 }
 
 // The stated variances of differences and readings become shares of one unknown factor.
@@ -143,7 +138,7 @@ WeighingModel build_weighing_model(const Job& job, const Layout& layout,
   model.scatter.resize(layout.weighings.size());
 
   Inputs inputs(model);
-  Atmosphere atmosphere(job.air, inputs);
+  Atmosphere atmosphere(job.air, options, inputs);
   Weights weights(job, layout, options, inputs, model);
   Balances balances(job, layout, inputs, model);
   std::vector<Rounding> roundings(layout.weighings.size());

@@ -1,5 +1,6 @@
 #include "masscal/graph.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -42,26 +43,55 @@ void check_input(const Input& input) {
 }  // namespace
 
 int operand_count(Operation operation) noexcept {
-  if (operation <= Operation::linear) {
+  if (operation <= Operation::linear || operation == Operation::formula) {
     return 0;
   }
   return operation <= Operation::divide ? 2 : 1;
 }
 
-Graph::Graph(std::vector<Node> nodes, std::vector<Term> terms, std::vector<Input> inputs,
+void NodeList::reserve(std::size_t count) {
+  codes_.reserve(count);
+  words_.reserve(count);
+}
+
+void NodeList::push_back(const Node& node) {
+  auto code = static_cast<std::uint8_t>(node.operation);
+  Word word{node.first, node.second};
+  const bool is_constant = node.operation == Operation::constant;
+  if (is_constant && node.first == 0 && node.second == 0) {
+    std::memcpy(&word, &node.constant, sizeof word);
+  } else if (is_constant || node.constant != 0.0 || std::signbit(node.constant)) {
+    code = stored_whole;
+    word.first = static_cast<std::int32_t>(whole_.size());
+    whole_.push_back(node);
+  }
+  codes_.push_back(code);
+  words_.push_back(word);
+}
+
+std::vector<Node> NodeList::unpacked() const {
+  std::vector<Node> nodes;
+  nodes.reserve(size());
+  for (const Node node : *this) {
+    nodes.push_back(node);
+  }
+  return nodes;
+}
+
+Graph::Graph(const std::vector<Node>& nodes, std::vector<Term> terms, std::vector<Input> inputs,
              std::vector<CorrelatedGroup> groups)
-    : nodes_(std::move(nodes)), terms_(std::move(terms)) {
-  if (nodes_.size() > most_entries || terms_.size() > most_entries) {
+    : terms_(std::move(terms)) {
+  if (nodes.size() > most_entries || terms_.size() > most_entries) {
     reject("the model is too large");
   }
-  reserve(0, 0, inputs.size());
+  reserve(nodes.size(), 0, inputs.size());
   for (Input& input : inputs) {
     add_input(std::move(input));
   }
   std::vector<bool> has_node(inputs_.size());
-  for (std::size_t position = 0; position < nodes_.size(); ++position) {
-    const Node& node = nodes_[position];
-    check(node, position);
+  for (std::size_t position = 0; position < nodes.size(); ++position) {
+    const Node& node = nodes[position];
+    append(node);
     if (node.operation == Operation::input) {
       if (has_node[node.first]) {
         reject("input '" + inputs_[node.first].name + "' has two nodes");
@@ -78,7 +108,31 @@ void Graph::reserve(std::size_t nodes, std::size_t terms, std::size_t inputs) {
   nodes_.reserve(nodes);
   terms_.reserve(terms);
   inputs_.reserve(inputs);
-  names_.reserve(inputs);
+  index_names(inputs);
+}
+
+InputId& Graph::slot_of(const std::string& name) {
+  const std::size_t mask = by_name_.size() - 1;
+  std::size_t at = std::hash<std::string>()(name) & mask;
+  while (by_name_[at] >= 0 && inputs_[by_name_[at]].name != name) {
+    at = (at + 1) & mask;
+  }
+  return by_name_[at];
+}
+
+// Keeps the table at most half full when the graph has so many inputs.
+void Graph::index_names(std::size_t inputs) {
+  if (2 * inputs <= by_name_.size()) {
+    return;
+  }
+  std::size_t size = 16;
+  while (size < 2 * inputs) {
+    size *= 2;
+  }
+  by_name_.assign(size, -1);
+  for (std::size_t id = 0; id < inputs_.size(); ++id) {
+    slot_of(inputs_[id].name) = static_cast<InputId>(id);
+  }
 }
 
 void Graph::check(const Node& node, std::size_t position) const {
@@ -119,9 +173,12 @@ InputId Graph::add_input(Input input) {
     reject("an input needs a name");
   }
   check_input(input);
-  if (!names_.insert(input.name).second) {
+  index_names(inputs_.size() + 1);
+  InputId& slot = slot_of(input.name);
+  if (slot >= 0) {
     reject("two inputs are named '" + input.name + "'");
   }
+  slot = static_cast<InputId>(inputs_.size());
   inputs_.push_back(std::move(input));
   return static_cast<InputId>(inputs_.size() - 1);
 }
@@ -162,6 +219,69 @@ Quantity Graph::apply(Operation operation, NodeId first, NodeId second) {
   return append({operation, first, operands == 2 ? second : 0, 0.0});
 }
 
+Quantity Graph::call(const std::shared_ptr<const Graph>& formula,
+                     const std::vector<NodeId>& arguments) {
+  if (arguments.size() != formula->inputs().size()) {
+    reject("a formula needs one argument for each of its inputs");
+  }
+  if (nodes_.size() >= most_entries || terms_.size() + arguments.size() > most_entries) {
+    reject("the model is too large");
+  }
+  const auto number = std::find(formulas_.begin(), formulas_.end(), formula) - formulas_.begin();
+  if (!below(static_cast<std::int32_t>(number), formulas_.size())) {
+    formulas_.push_back(formula);
+  }
+  const auto first = static_cast<std::int32_t>(terms_.size());
+  for (const NodeId argument : arguments) {
+    require_node(argument);
+    terms_.push_back({1.0, argument});
+  }
+  nodes_.push_back({Operation::formula, first, static_cast<std::int32_t>(number), 0.0});
+  return {this, static_cast<NodeId>(nodes_.size() - 1)};
+}
+
+Graph Graph::written_out(std::vector<NodeId>& nodes) const {
+  Graph out;
+  out.by_name_ = by_name_;
+  out.correlated_ = correlated_;
+  out.inputs_ = inputs_;
+  out.groups_ = groups_;
+  const auto copy = [&out](Node node, const std::vector<NodeId>& numbers) {
+    const int operands = operand_count(node.operation);
+    node.first = operands > 0 ? numbers[node.first] : node.first;
+    node.second = operands > 1 ? numbers[node.second] : node.second;
+    return out.append(node).node;
+  };
+  std::vector<NodeId> moved;
+  std::vector<NodeId> inner;
+  std::vector<Term> terms;
+  moved.reserve(nodes_.size());
+  for (const Node node : nodes_) {
+    if (node.operation == Operation::linear) {
+      terms.assign(terms_.begin() + node.first, terms_.begin() + node.second);
+      for (Term& term : terms) {
+        term.node = moved[term.node];
+      }
+      moved.push_back(out.linear(terms, node.constant).node);
+    } else if (node.operation == Operation::formula) {
+      inner.clear();
+      for (const Node step : formula(node.second).nodes()) {
+        inner.push_back(step.operation == Operation::input
+                            ? moved[terms_[node.first + step.first].node]
+                            : copy(step, inner));
+      }
+      moved.push_back(inner.back());
+    } else {
+      moved.push_back(copy(node, moved));
+    }
+  }
+  for (NodeId& node : nodes) {
+    require_node(node);
+    node = moved[node];
+  }
+  return out;
+}
+
 void Graph::correlate(CorrelatedGroup group) {
   std::unordered_set<InputId> members;
   for (const InputId member : group.members) {
@@ -186,10 +306,11 @@ void Graph::set_distribution(InputId input, Distribution distribution, double sh
 }
 
 void Graph::set_uncertainty(InputId input, double u) {
-  Input changed = input_at(input);
+  Input& changed = input_at(input);
+  if (!std::isfinite(u) || u < 0.0) {
+    check_input({changed.name, changed.source, changed.value, u});
+  }
   changed.u = u;
-  check_input(changed);
-  inputs_[input] = std::move(changed);
 }
 
 }  // namespace masscal

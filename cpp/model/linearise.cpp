@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <queue>
 #include <utility>
 
@@ -10,9 +11,11 @@
 namespace masscal {
 namespace {
 
-double value_of(const Node& node, const Graph& graph, const double* values) {
+// The value of any node but a formula.
+inline double value_of(const Node& node, const Graph& graph, const double* values) {
   switch (node.operation) {
     case Operation::constant:
+    case Operation::formula:
       break;
     case Operation::input:
       return graph.inputs()[node.first].value;
@@ -47,6 +50,65 @@ double value_of(const Node& node, const Graph& graph, const double* values) {
       return elementary::cos(values[node.first]);
   }
   return node.constant;
+}
+
+// Gives `inner` the value of each node of the formula that `call` applies.
+void evaluate_formula(const Node& call, const Graph& graph, const double* values,
+                      std::vector<double>& inner) {
+  const Graph& formula = graph.formula(call.second);
+  const std::size_t arguments = formula.inputs().size();
+  inner.resize(formula.nodes().size());
+  for (std::size_t id = 0; id < arguments; ++id) {
+    inner[id] = values[graph.terms()[call.first + id].node];
+  }
+  for (std::size_t id = arguments; id < inner.size(); ++id) {
+    inner[id] = value_of(formula.nodes()[id], formula, inner.data());
+  }
+}
+
+// Calls pass(operand, share) with what each operand of a node receives of its adjoint.
+template <class Pass>
+void pass_back(const Node& node, const Graph& graph, const double* values, double value,
+               double adjoint, const Pass& pass) {
+  const NodeId a = node.first;
+  const NodeId b = node.second;
+  switch (node.operation) {
+    case Operation::constant:
+    case Operation::input:
+    case Operation::formula:
+      return;
+    case Operation::linear:
+      for (auto term = a; term < b; ++term) {
+        pass(graph.terms()[term].node, adjoint * graph.terms()[term].coefficient);
+      }
+      return;
+    case Operation::add:
+      pass(a, adjoint);
+      return pass(b, adjoint);
+    case Operation::subtract:
+      pass(a, adjoint);
+      return pass(b, -adjoint);
+    case Operation::multiply:
+      pass(a, adjoint * values[b]);
+      return pass(b, adjoint * values[a]);
+    case Operation::divide:
+      pass(a, adjoint / values[b]);
+      return pass(b, -(adjoint / values[b]) * value);
+    case Operation::negate:
+      return pass(a, -adjoint);
+    case Operation::square_root:
+      return pass(a, adjoint / (2.0 * value));
+    case Operation::exponential:
+      return pass(a, adjoint * value);
+    case Operation::logarithm:
+      return pass(a, adjoint / values[a]);
+    case Operation::absolute:  // NaN at 0, where there is no derivative
+      return pass(a, adjoint * (values[a] / value));
+    case Operation::sine:
+      return pass(a, adjoint * elementary::cos(values[a]));
+    case Operation::cosine:
+      return pass(a, -adjoint * elementary::sin(values[a]));
+  }
 }
 
 // Visits the nodes that one result depends on, last first, so that each adjoint is complete, and
@@ -90,45 +152,36 @@ class ReverseSweep {
   }
 
   void visit(const Node& node, double value, double adjoint) {
-    const NodeId a = node.first;
-    const NodeId b = node.second;
-    switch (node.operation) {
-      case Operation::constant:
-        return;
-      case Operation::input:
-        found_.emplace_back(a, adjoint);
-        return;
-      case Operation::linear:
-        for (auto term = a; term < b; ++term) {
-          pass(graph_.terms()[term].node, adjoint * graph_.terms()[term].coefficient);
-        }
-        return;
-      case Operation::add:
-        pass(a, adjoint);
-        return pass(b, adjoint);
-      case Operation::subtract:
-        pass(a, adjoint);
-        return pass(b, -adjoint);
-      case Operation::multiply:
-        pass(a, adjoint * values_[b]);
-        return pass(b, adjoint * values_[a]);
-      case Operation::divide:
-        pass(a, adjoint / values_[b]);
-        return pass(b, -(adjoint / values_[b]) * value);
-      case Operation::negate:
-        return pass(a, -adjoint);
-      case Operation::square_root:
-        return pass(a, adjoint / (2.0 * value));
-      case Operation::exponential:
-        return pass(a, adjoint * value);
-      case Operation::logarithm:
-        return pass(a, adjoint / values_[a]);
-      case Operation::absolute:  // NaN at 0, where there is no derivative
-        return pass(a, adjoint * (values_[a] / value));
-      case Operation::sine:
-        return pass(a, adjoint * elementary::cos(values_[a]));
-      case Operation::cosine:
-        return pass(a, -adjoint * elementary::sin(values_[a]));
+    if (node.operation == Operation::input) {
+      found_.emplace_back(node.first, adjoint);
+    } else if (node.operation == Operation::formula) {
+      visit_formula(node, adjoint);
+    } else {
+      pass_back(node, graph_, values_.data(), value, adjoint,
+                [this](NodeId id, double share) { pass(id, share); });
+    }
+  }
+
+  // The formula's nodes come in the order in which the sweep would meet them if written out.
+  void visit_formula(const Node& call, double adjoint) {
+    const Graph& formula = graph_.formula(call.second);
+    const auto arguments = static_cast<NodeId>(formula.inputs().size());
+    evaluate_formula(call, graph_, values_.data(), inner_values_);
+    inner_adjoints_.assign(inner_values_.size(), std::nullopt);
+    inner_adjoints_.back() = adjoint;
+    const auto pass_inside = [&](NodeId id, double share) {
+      if (id < arguments) {
+        pass(graph_.terms()[call.first + id].node, share);
+      } else {
+        std::optional<double>& sum = inner_adjoints_[id];
+        sum = sum ? *sum + share : share;
+      }
+    };
+    for (auto id = static_cast<NodeId>(inner_values_.size()) - 1; id >= arguments; --id) {
+      if (const std::optional<double> own = inner_adjoints_[id]) {
+        pass_back(formula.nodes()[id], formula, inner_values_.data(), inner_values_[id], *own,
+                  pass_inside);
+      }
     }
   }
 
@@ -136,6 +189,8 @@ class ReverseSweep {
   std::vector<double> values_;
   std::vector<double> adjoints_;
   std::vector<bool> waiting_;
+  std::vector<double> inner_values_;
+  std::vector<std::optional<double>> inner_adjoints_;
   std::priority_queue<NodeId> queue_;
   std::vector<std::pair<InputId, double>> found_;
 };
@@ -144,8 +199,15 @@ class ReverseSweep {
 
 std::vector<double> evaluate(const Graph& graph) {
   std::vector<double> values(graph.nodes().size());
+  std::vector<double> inner;
   for (std::size_t id = 0; id < values.size(); ++id) {
-    values[id] = value_of(graph.nodes()[id], graph, values.data());
+    const Node node = graph.nodes()[id];
+    if (node.operation == Operation::formula) {
+      evaluate_formula(node, graph, values.data(), inner);
+      values[id] = inner.back();
+    } else {
+      values[id] = value_of(node, graph, values.data());
+    }
   }
   return values;
 }

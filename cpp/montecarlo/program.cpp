@@ -385,7 +385,7 @@ class Compiler {
   }
 
   const Graph& graph_;
-  const std::vector<Node>& nodes_;
+  const NodeList& nodes_;
   std::vector<double> values_;
   std::vector<bool> varies_;
   std::vector<bool> fused_;
@@ -413,6 +413,11 @@ Program compile(const Model& model) {
   }
   for (const NodeId output : model.outputs) {
     model.graph.require_node(output);
+  }
+  for (const Node node : model.graph.nodes()) {
+    if (node.operation == Operation::formula) {
+      reject("a graph must be written out before it is sampled");
+    }
   }
   return Compiler(model).take();
 }

@@ -134,8 +134,8 @@ void Pass::linearise_at_adjusted_inputs(const InputUncertainties& uncertainties)
     // Only the value and u matter here, and another distribution may not allow the new value.
     inputs[k] = {inputs[k].name, inputs[k].source, inputs[k].value - errors(k), inputs[k].u};
   }
-  quantities_ =
-      linearise(Graph(graph.nodes(), graph.terms(), std::move(inputs), {}), result_.model.outputs);
+  quantities_ = linearise(Graph(graph.nodes().unpacked(), graph.terms(), std::move(inputs), {}),
+                          result_.model.outputs);
   Regression& regression = result_.regression;
   for (Index row = 0; row < regression.values.size(); ++row) {
     double& value = regression.values(row) = quantities_.values[row];

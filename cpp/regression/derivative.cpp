@@ -1,5 +1,7 @@
 #include "regression/derivative.hpp"
 
+#include "masscal/error.hpp"
+
 namespace masscal::regression {
 
 std::vector<std::optional<NodeId>> differentiate(Graph& graph, NodeId input, NodeId count) {
@@ -19,6 +21,8 @@ std::vector<std::optional<NodeId>> differentiate(Graph& graph, NodeId input, Nod
     };
     const auto same = [](Quantity slope) { return slope; };
     switch (node.operation) {
+      case Operation::formula:
+        reject("a graph must be written out before it is differentiated");
       case Operation::constant:
       case Operation::input:
         break;

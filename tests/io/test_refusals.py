@@ -37,12 +37,16 @@ def edit(path, old, new):
                 ("", "empty"),
             ]
         ),
-        ("-0.1767", "-0,1767", "row 3: 7 cells.*'-0,1767' is one number with a decimal comma"),
+        (
+            "-0.1767",
+            "-0,1767",
+            "row 3: the row has 7 cells.*'-0,1767' is one number with a decimal comma",
+        ),
         ("0.96148,0.0001", "0.96148,0.0001,x", "row 3: 'x' stands in column 7"),
-        ("0,0.00289,0.95994,0.0001\n", "0", "row 11: 3 cells, where the header has 6"),
-        ("-0.1767,", "", "row 3: 5 cells, where the header has 6"),
+        ("0,0.00289,0.95994,0.0001\n", "0", "row 11: .* 3 cells, but the header has 6"),
+        ("-0.1767,", "", "row 3: .* 5 cells, but the header has 6"),
         ("-0.1767", '"-0.1767', "row 3: a quotation mark"),
-        ("-0.1767", "\0", "line 3: this is not text"),
+        ("-0.1767", "\0", "line 3: .*control character U.0000"),
         ("+ 100g*,1kg", "+,1kg", "row 3, column 'plus': .*without a weight"),
         ("u difference", "u diference", "row 1: unknown column.*Did you mean 'u difference'"),
         ("u difference", "Difference", "row 1: the column 'difference' appears twice"),
@@ -70,7 +74,7 @@ def test_bad_table(job, old, new, message):
         ("coverage = 0,95", "not valid TOML.*line 1"),
         ("coverage = 0.9\nCoverage = 0.8", "appears twice"),
         ("readings.drift_order = 1.5", "not a whole number"),
-        ("files.encoding = 'cp12500'", "is no encoding"),
+        ("files.encoding = 'cp12500'", "not the name of an encoding"),
         ("files.decimal = 'dot'", '"point" or "comma"'),
     ],
 )
@@ -86,7 +90,7 @@ def test_bad_settings(job, text, message):
         ("corelations.csv", "Did you mean 'correlations.csv'"),
         ("jobs.toml", "Did you mean 'job.toml'"),
         ("weights.tsv", "both 'weights.csv' and 'weights.tsv'"),
-        ("balances.ods", "tables are read as .csv"),
+        ("balances.ods", "Save a table as .csv"),
     ],
 )
 def test_misnamed_file(job, name, message):
@@ -144,7 +148,7 @@ def test_limits(job):
         ("comparisons", "air density [kg/m3]", "air density [g/cm3]", "9 more rows): the air"),
         ("comparisons", "difference [mg]", "difference [kg]", "is large for a load"),
         ("comparisons", "u difference", "U difference", "read as a standard uncertainty"),
-        ("comparisons", "200g*,200g,0", "# 200g*,200g,0", "left out: 8"),
+        ("comparisons", "200g*,200g,0", "# 200g*,200g,0", "left out: row 8"),
         ("weights", "volume [cm3]", "volume [mm3]", "a density of"),
         ("weights", "nominal [g]", "nominal [kg]", "the nominal mass of '1kg' is 1e+06 g"),
         ("weights", "0.005", "1000000.005", "is large for a weight"),

@@ -2,6 +2,7 @@ import datetime as dt
 import os
 import subprocess
 import sys
+import zipfile
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -86,6 +87,33 @@ def test_cells_without_a_number(workbook, cell, message):
     path = workbook(Weights=[[*WEIGHTS[0], "volume [cm3]"], ["A", 1, cell]])
     with pytest.raises(InputError, match=f"sheet Weights, row 2, column 'volume': .*{message}"):
         load(path)
+
+
+def with_stored_formula(workbook, value, calculation):
+    """The difference is a formula, as a program that cannot calculate would store it."""
+    path = workbook(comparisons=[[*COMPARISONS[0], "#own"], ["A", "B", "=1.3-0.5", "=1+1"]])
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, text in parts.items():
+            text = text.replace("<v></v>", "<v />").replace("<v />", f"<v>{value}</v>")
+            text = text.replace("<v/>", f"<v>{value}</v>")
+            archive.writestr(name, text.replace('fullCalcOnLoad="1"', calculation))
+    return path
+
+
+@pytest.mark.parametrize("calculation", ['fullCalcOnLoad="1"', 'calcMode="manual" calcOnSave="0"'])
+def test_a_formula_that_was_never_calculated(workbook, calculation):
+    with pytest.raises(InputError, match=r"row 2, column 'difference': .*has not been calculated"):
+        load(with_stored_formula(workbook, 0, calculation))
+    (warning,) = load(with_stored_formula(workbook, 8e-7, calculation)).warnings
+    assert "row 2, column 'difference': the formula's stored value is used, but" in warning
+
+
+def test_a_calculated_formula_is_doubted_only_if_all_give_zero(workbook):
+    job = load(with_stored_formula(workbook, 8e-7, ""))
+    assert (job.comparisons[0].difference_mg, job.warnings) == (0.0008, ())
+    assert "may never have been" in load(with_stored_formula(workbook, 0, "")).warnings[0]
 
 
 def test_misspelt_sheet_and_damaged_file(workbook):

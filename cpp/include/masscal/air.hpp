@@ -27,8 +27,11 @@ struct AirState {
   Number co2_ppm;
 };
 
-// In kg/m³. The first adds the formula to a graph; the second checks the state and evaluates it.
+// In kg/m³. This adds the formula to a graph.
 Quantity air_density(const AirState<Quantity>& air, AirFormula formula);
+// The same as one node; see Graph::call().
+Quantity air_density_node(const AirState<Quantity>& air, AirFormula formula);
+// This checks the state and evaluates the formula.
 double air_density(const AirState<double>& air, AirFormula formula);
 
 // The relative standard uncertainty of the formula itself.

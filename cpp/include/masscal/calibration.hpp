@@ -64,9 +64,8 @@ struct CheckResult {
 
 struct Calibration {
   Layout layout;
-  // Its graph includes the corrections, at `outputs`.
+  // Its graph is compact and ends at the rows; model_of() gives the whole one.
   WeighingModel model;
-  std::vector<NodeId> outputs;
   InputUncertainties uncertainties;
   Rows rows;                           // for Route::all_differences, a row for each single cycle
   std::optional<Rows> sequence_rows;   // on that route, the rows that chi-squared is of
@@ -109,7 +108,8 @@ Calibration calibrate(const Job& job, Method method = Method::gauss_markov);
 Vector sensitivities(const Calibration& calibration, const Vector& coefficients,
                      bool conventional = false);
 
-// The graph with the corrections as its outputs, for Monte Carlo.
-Model model_of(const Calibration& calibration);
+// The graph with the corrections as its outputs, for Monte Carlo. `row_nodes` receives the numbers
+// that the nodes of Calibration::rows have in it.
+Model model_of(const Calibration& calibration, std::vector<NodeId>* row_nodes = nullptr);
 
 }  // namespace masscal

@@ -7,7 +7,9 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <limits>
+#include <memory>
 #include <string>
 #include <unordered_set>
 #include <vector>
@@ -67,9 +69,12 @@ enum class Operation : std::uint8_t {
   absolute,
   sine,  // sine and cosine are NaN beyond a million radians
   cosine,
+  // Formula number `second` of the graph, applied to the nodes of terms()[first] and those after
+  // it. Only evaluate() and linearise() know it; see Graph::call().
+  formula,
 };
 
-// How many of `first` and `second` are nodes: 0 for constant, input and linear.
+// How many of `first` and `second` are nodes: 0 for constant, input, linear and formula.
 int operand_count(Operation operation) noexcept;
 
 struct Node {
@@ -84,6 +89,50 @@ struct Term {
   NodeId node = 0;
 };
 
+// A graph's nodes in 9 bytes each, since nearly all have either operands or a constant.
+class NodeList {
+ public:
+  struct Iterator {
+    const NodeList* list;
+    std::size_t at;
+    Node operator*() const { return (*list)[at]; }
+    void operator++() { ++at; }
+    bool operator!=(const Iterator& other) const { return at != other.at; }
+  };
+
+  void reserve(std::size_t count);
+  void push_back(const Node& node);
+  [[nodiscard]] std::size_t size() const noexcept { return codes_.size(); }
+  [[nodiscard]] Iterator begin() const noexcept { return {this, 0}; }
+  [[nodiscard]] Iterator end() const noexcept { return {this, size()}; }
+  [[nodiscard]] std::vector<Node> unpacked() const;
+
+  Node operator[](std::size_t at) const {
+    if (codes_[at] == stored_whole) {
+      return whole_[words_[at].first];
+    }
+    Node node{static_cast<Operation>(codes_[at])};
+    if (node.operation == Operation::constant) {
+      std::memcpy(&node.constant, &words_[at], sizeof node.constant);
+    } else {
+      node.first = words_[at].first;
+      node.second = words_[at].second;
+    }
+    return node;
+  }
+
+ private:
+  struct Word {
+    std::int32_t first;
+    std::int32_t second;
+  };
+  static constexpr std::uint8_t stored_whole = 255;
+
+  std::vector<std::uint8_t> codes_;
+  std::vector<Word> words_;
+  std::vector<Node> whole_;
+};
+
 class Graph;
 
 // A node with arithmetic. It is valid while its graph lives and stays where it is.
@@ -96,7 +145,7 @@ class Graph {
  public:
   Graph() = default;
   // A graph from the parts that another one's accessors gave. Everything is checked.
-  Graph(std::vector<Node> nodes, std::vector<Term> terms, std::vector<Input> inputs,
+  Graph(const std::vector<Node>& nodes, std::vector<Term> terms, std::vector<Input> inputs,
         std::vector<CorrelatedGroup> groups);
 
   // Makes room, for a caller that knows about how large the graph will be.
@@ -106,6 +155,14 @@ class Graph {
   Quantity input(Input input);
   Quantity linear(const std::vector<Term>& terms, double constant = 0.0);
   Quantity apply(Operation operation, NodeId first, NodeId second = 0);
+  // One node for a whole formula, which saves most of the memory of a job with many readings.
+  // `formula` is a graph whose first nodes are its inputs, one for each argument, whose last node
+  // is its result, and which has no linear node and no formula. The value and the derivatives have
+  // the same bits as if its nodes stood here.
+  Quantity call(const std::shared_ptr<const Graph>& formula, const std::vector<NodeId>& arguments);
+  // The same graph with the nodes of each formula in its place, as Monte Carlo and the numpy
+  // reference need it. `nodes` are changed to their numbers in that graph.
+  [[nodiscard]] Graph written_out(std::vector<NodeId>& nodes) const;
 
   // Refuses a matrix that no set of quantities can have as its correlations.
   void correlate(CorrelatedGroup group);
@@ -115,7 +172,8 @@ class Graph {
   // Refuses a number that is not a node of this graph.
   void require_node(NodeId node) const;
 
-  [[nodiscard]] const std::vector<Node>& nodes() const noexcept { return nodes_; }
+  [[nodiscard]] const NodeList& nodes() const noexcept { return nodes_; }
+  [[nodiscard]] const Graph& formula(std::int32_t number) const { return *formulas_[number]; }
   [[nodiscard]] const std::vector<Term>& terms() const noexcept { return terms_; }
   [[nodiscard]] const std::vector<Input>& inputs() const noexcept { return inputs_; }
   [[nodiscard]] const std::vector<CorrelatedGroup>& groups() const noexcept { return groups_; }
@@ -123,12 +181,15 @@ class Graph {
  private:
   Quantity append(const Node& node);
   InputId add_input(Input input);
+  InputId& slot_of(const std::string& name);
+  void index_names(std::size_t inputs);
   Input& input_at(InputId input);
   void check(const Node& node, std::size_t position) const;
 
-  std::unordered_set<std::string> names_;
+  std::vector<InputId> by_name_;  // a hash table of the inputs; −1 is a free place
+  std::vector<std::shared_ptr<const Graph>> formulas_;
   std::unordered_set<InputId> correlated_;
-  std::vector<Node> nodes_;
+  NodeList nodes_;
   std::vector<Term> terms_;
   std::vector<Input> inputs_;
   std::vector<CorrelatedGroup> groups_;

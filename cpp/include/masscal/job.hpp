@@ -95,6 +95,23 @@ struct Climate {
   }
 };
 
+// One row of a logger's table. Its time is on the clock of the readings and comparisons.
+struct ClimateRecord {
+  double time_s = 0.0;
+  Climate air;
+
+  // The air has no ranges here, because loggers write values such as −999 when a sensor fails.
+  void declare(Columns& column) {
+    column("time_s", time_s, "time", "s").required();
+    column("air_density_kg_m3", air.air_density_kg_m3, "air density", "kg/m3");
+    column("temperature_c", air.temperature_c, "temperature", "°C");
+    column("pressure_pa", air.pressure_pa, "pressure", "Pa");
+    column("humidity_percent", air.humidity_percent, "humidity", "%");
+    column("dew_point_c", air.dew_point_c, "dew point", "°C");
+    column("co2_ppm", air.co2_ppm, "co2", "ppm");
+  }
+};
+
 // The indication of `plus` less that of `minus`, in air.
 struct Comparison {
   Load plus;
@@ -104,6 +121,7 @@ struct Comparison {
   Climate climate;
   std::string balance;
   std::string name;
+  Cell time_s;  // selects its air from the climate log
 
   void declare(Columns& column) {
     column("plus", plus).required();
@@ -112,6 +130,7 @@ struct Comparison {
     column("dof", dof, "degrees of freedom", "", Range::dof);
     column("balance", balance);
     column("name", name);
+    column("time_s", time_s, "time", "s");
     climate.declare(column);
   }
 };
@@ -346,6 +365,7 @@ struct Job {
   std::vector<Combination> combinations;
   std::vector<Correlation> correlations;
   std::vector<InputDistribution> distributions;
+  std::vector<ClimateRecord> climate;
 
   std::optional<Day> date;                      // of the weighings
   std::optional<AccuracyClass> accuracy_class;  // for weights that state no class of their own
@@ -376,6 +396,7 @@ inline const std::vector<Table>& job_tables() {
       {"combinations", &Job::combinations},
       {"correlations", &Job::correlations},
       {"distributions", &Job::distributions},
+      {"climate", &Job::climate},
       Table(),  // the settings
   };
   return tables;

@@ -15,6 +15,14 @@ namespace masscal {
 // Positions in Job::weights, in rising order.
 using Members = std::vector<std::size_t>;
 
+// How far one quantity from the climate log may be wrong, at all rows of a weighing alike.
+struct LogError {
+  const char* quantity = "";
+  Measured Climate::* member = nullptr;
+  double u = 0.0;
+  std::size_t interval = 0;  // weighings in the same interval of the log share the error
+};
+
 // One row of the comparisons, or one sequence of readings. With L loads it gives L − 1
 // differences, loads[j + 1] less loads[j]. A comparison's loads are its minus and its plus.
 struct Weighing {
@@ -34,6 +42,10 @@ struct Weighing {
   Cycle cycle = Cycle::circular;
   int drift_order = 0;
   std::size_t sensitivity_weight = 0;
+
+  // If it uses the climate log: the whole air of the comparison, or of each reading.
+  std::vector<Climate> logged_air;
+  std::vector<LogError> log_errors;
 
   [[nodiscard]] bool is_sequence() const noexcept { return !readings.empty(); }
 };
@@ -58,6 +70,9 @@ struct Layout {
 };
 
 Layout lay_out(const Job& job);
+
+// The air of a sequence's reading number `at`, or of a comparison: its own, or that of the log.
+const Climate& climate_of(const Job& job, const Weighing& weighing, std::size_t at = 0);
 
 // "500g + 200g"
 std::string describe(const Job& job, const Members& load);

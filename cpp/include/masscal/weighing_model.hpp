@@ -101,6 +101,8 @@ struct ModelOptions {
   std::vector<double> fitted_differences_mg;
   // Whether the open references are fully correlated, where the job's settings do not say.
   bool correlate_references = false;
+  // Whether the formula of the air is one node; see Graph::call().
+  bool compact = false;
 };
 
 WeighingModel build_weighing_model(const Job& job, const Layout& layout,

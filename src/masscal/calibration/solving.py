@@ -24,7 +24,9 @@ def solve_in_numpy(
     def fitted(rows: core.Rows, by: Method) -> "reference.calibration.Fit":
         return reference.calibration.calibrate(
             graph,
-            reference.calibration.Rows(rows.nodes, rows.block_sizes, rows.differences, rows.design),
+            reference.calibration.Rows(
+                solution.row_nodes(), rows.block_sizes, rows.differences, rows.design
+            ),
             by,
             roles=[weight.role for weight in job.weights],
             stated_rows=solution.stated_rows,
@@ -43,5 +45,5 @@ def model_of(job: Job, method: Method, backend: Backend, solution: core.Solution
     graph = solution.graph()
     if backend == "reference":
         gain, *_ = solve_in_numpy(job, method, solution)
-        graph = graph.with_linear_outputs(gain, solution.rows.nodes)
+        graph = graph.with_linear_outputs(gain, solution.row_nodes())
     return Model._from_graph(graph, [weight.name for weight in job.weights], "mg")

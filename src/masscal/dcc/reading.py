@@ -3,6 +3,8 @@
 import datetime as dt
 import math
 import os
+import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
@@ -20,10 +22,11 @@ from masscal.dcc.quantities import (
     read_real,
     text_of,
 )
-from masscal.dcc.vocabulary import EXACT, MG, NAMESPACES, ONE, PROPERTIES, Unit
+from masscal.dcc.vocabulary import EXACT, MG, NAMESPACES, ONE, PROPERTIES, Property
 from masscal.errors import InputError
 from masscal.io.spelling import clean_name
 from masscal.io.text import read_file
+from masscal.job.characters import refuse_control_characters
 
 _LARGEST_FILE = 64 * 2**20
 # Both editions of DKD-E 7-2: the first has no prefixes, and other words.
@@ -33,6 +36,11 @@ _MASSES = {"mass": "correction_mg", "conventionalMass": "conventional_correction
 _UNITS = dict.fromkeys(_MASSES.values(), MG) | {p.field: p.unit for p in PROPERTIES.values()}
 # Two statements of one uncertainty may differ by this much through rounding.
 _ROUNDING = 0.1
+_SERIAL = re.compile(r"(?i)\bseri(?:al|en)|\bde s[ée]rie\b")
+_SETS = ("items", "subItems", "item")
+_OF_A_MATERIAL = ("density", "expansion")
+# The measurement results, by the ids of the items that they concern.
+_Reports = dict[tuple[str | None, ...], list[Element]]
 
 
 def _parse(data: bytes) -> Element:
@@ -56,6 +64,10 @@ def _parse(data: bytes) -> Element:
         raise InputError("this is XML, but not a Digital Calibration Certificate.")
     if not (version := root.get("schemaVersion", "")).startswith("3."):
         raise InputError(f"its schema version is {version!r}, but masscal reads only versions 3.x.")
+    for element in root.iter():
+        for text in (element.text or "", *map(str, element.attrib.values())):
+            # XML allows a carriage return between the lines of a text.
+            refuse_control_characters(f"line {element.sourceline}", text.replace("\r", "\n"))
     return root
 
 
@@ -113,9 +125,9 @@ def _mass(result: Element, what: str, warnings: list[str]) -> tuple[Decimal, Sta
     )
 
 
-def _property(item: Element, reports: list[Element], ref_type: str, unit: Unit) -> Stated | None:
+def _property(item: Element, reports: list[Element], known: Property) -> Stated | None:
     """One property of a weight. A measured value is preferred to one that was assumed."""
-    term = ref_type.rpartition("_")[2]
+    term = known.ref_type.rpartition("_")[2]
     for path in ("dcc:results/dcc:result", "dcc:influenceConditions/dcc:influenceCondition"):
         holders = _tagged((part for report in reports for part in find_all(report, path)), term)
         found = [q for holder in holders for q in find_all(holder, "dcc:data/dcc:quantity")]
@@ -125,14 +137,41 @@ def _property(item: Element, reports: list[Element], ref_type: str, unit: Unit) 
         found = _tagged(find_all(item, "dcc:itemQuantities/dcc:itemQuantity"), term)
     if (quantity := _only(found, f"a weight's {term}")) is None:
         return None
-    value, u, _ = read_real(quantity, unit)
-    return Stated(value=float(value), u=u if u is None else float(u), _key=quantity.get("id", ""))
+    value, u, _ = read_real(quantity, known.unit)
+    key = quantity.get("id") or quantity.getroottree().getpath(quantity)
+    return Stated(value=float(value), u=u if u is None else float(u), _key=key)
 
 
-def _item(element: Element, reports: list[Element], warnings: list[str]) -> Item | None:
+def _serial_numbers(holder: Element) -> list[str]:
+    """Those of an item or of a list of items, known by their refType or else by their name."""
+    marks = find_all(holder, "dcc:identifications/dcc:identification")
+    serials = _tagged(marks, "serialNo", "serialNumber") or [
+        mark
+        for mark in marks
+        if any(_SERIAL.search(name.text or "") for name in find_all(mark, "dcc:name/dcc:content"))
+    ]
+    return [value for mark in serials if (value := text_of(mark, "dcc:value"))]
+
+
+def _scopes(element: Element, reports: _Reports) -> list[tuple[Element, list[Element]]]:
+    """A weight and each set that it belongs to, nearest first, with the results that concern it."""
+    holders = [one for one in element.iterancestors() if etree.QName(one).localname in _SETS]
+    own = element.get("id")
+    with_others = [
+        one for ids, some in reports.items() if len(ids) > 1 and own in ids for one in some
+    ]
+    scopes = [(element, reports.get((own,), [])), (element, with_others)]
+    scopes += [(one, reports.get((one.get("id"),), []) if one.get("id") else []) for one in holders]
+    # A result that names no item concerns all of them.
+    return [*scopes, (holders[-1], reports.get((), []))]
+
+
+def _item(element: Element, by_ids: _Reports, warnings: list[str]) -> Item | None:
     """None for something without a mass, such as the box of a set."""
     names = [clean_name(part.text or "") for part in find_all(element, "dcc:name/dcc:content")]
     name = next(filter(None, names), element.get("id", ""))
+    scopes = _scopes(element, by_ids)
+    reports = scopes[0][1]
     results = [part for report in reports for part in find_all(report, "dcc:results/dcc:result")]
     nominals, found = set(), {}
     for term, field in _MASSES.items():
@@ -144,16 +183,18 @@ def _item(element: Element, reports: list[Element], warnings: list[str]) -> Item
         return None
     if len(nominals) > 1:
         raise fault(element, f"'{name}' has two nominal values")
-    for known in PROPERTIES.values():
-        if stated := _property(element, reports, known.ref_type, known.unit):
+    for quantity, known in PROPERTIES.items():
+        # A set can have one material, but not one volume or height.
+        near = scopes if quantity in _OF_A_MATERIAL else scopes[:1]
+        if stated := next(filter(None, (_property(*scope, known) for scope in near)), None):
             found[known.field] = stated
     others = {key: found.pop(key) for key in list(found) if key not in Item.__dataclass_fields__}
     marks = find_all(element, "dcc:identifications/dcc:identification")
-    serials = [text_of(mark, "dcc:value") for mark in _tagged(marks, "serialNo", "serialNumber")]
+    serials = [serial for holder, _ in scopes for serial in _serial_numbers(holder)]
     labels = [text_of(m, "dcc:value") for m in marks if not _tagged([m], "material", "certificate")]
     return Item(
         name=name,
-        identifiers=tuple(dict.fromkeys(filter(None, (*names, *labels)))),
+        identifiers=tuple(dict.fromkeys(filter(None, (*names, *labels, *serials)))),
         serial_number=serials[0] if serials else None,
         nominal_mg=float(nominals.pop()),
         _others=others,
@@ -163,15 +204,15 @@ def _item(element: Element, reports: list[Element], warnings: list[str]) -> Item
 
 def _items(root: Element, warnings: list[str]) -> list[Item]:
     elements = find_all(root, "dcc:administrativeData/dcc:items//dcc:item")
-    by_item: dict[str | None, list[Element]] = {}
+    by_ids: _Reports = {}
     for report in find_all(root, "dcc:measurementResults/dcc:measurementResult"):
         # With a single item, a result need not say what it is of.
-        key = elements[0].get("id") if len(elements) == 1 else ""
-        by_item.setdefault(report.get("refId", "").strip() or key, []).append(report)
+        only = (elements[0].get("id"),) if len(elements) == 1 else ()
+        by_ids.setdefault(tuple(report.get("refId", "").split()) or only, []).append(report)
     ids = [element.get("id") for element in root.iter() if element.get("id")]
     if len(set(ids)) < len(ids):
         raise InputError("two of its elements have the same id.")
-    found = (_item(element, by_item.get(element.get("id"), []), warnings) for element in elements)
+    found = (_item(element, by_ids, warnings) for element in elements)
     if items := [item for item in found if item]:
         return items
     raise InputError(
@@ -201,6 +242,12 @@ def _covariances(
             for pair in ((first, second), (second, first)):
                 if not math.isclose(found.setdefault(pair, value), value, rel_tol=1e-9):
                     raise fault(values, f"'{first}' and '{second}' have two different covariances")
+    # What a set states once is one quantity, so its error is common to the set's weights.
+    stated = [one for item in items for field in _UNITS if (one := getattr(item, field))]
+    uses = Counter(one._key for one in stated)
+    for one in stated:
+        if one._key and one.u and uses[one._key] > 1:
+            found.setdefault((one._key, one._key), one.u**2)
     return found
 
 

@@ -8,16 +8,21 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Literal
 
-from masscal.io import limits
+from masscal.io import bulk, limits
+from masscal.io.certified import MASSES, exact_sum
 from masscal.io.columns import Column
-from masscal.io.dates import DateOrder, read_moment
-from masscal.io.numbers import CellError, DecimalMark, plain_column, split_number
+from masscal.io.dates import SERIAL_EPOCH, DateOrder, day_at, read_moment
+from masscal.io.numbers import CellError, DecimalMark, split_number
 from masscal.io.spelling import clean_name, keyword, quoted, suggestion
 from masscal.io.units import ANY_UNIT, Conversion, conversion
+from masscal.job.characters import control_character
 
 # What a spreadsheet would run as a formula. In CSV an apostrophe before it keeps it text.
 FORMULA_START = re.compile(r"'*[=+\-@]")
-_ISO_LINES = re.compile(r"(?:\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(?:\.\d{1,6})?\n)*+")
+_MOMENT = re.compile(r"(?i):|\d[-/]\w+[-/]\d|\d\.\d\d?\.\d|\dh\d\d|\d ?(?:[ap]\.?m|uhr)")
+# A certificate states a mass as "1 kg + 0.12 mg".
+_MASS_SUM = re.compile(r"(\d[\d., ]*[a-df-zµμ]+) ?([-+−–]) ?([\d.,][\d., ]*[a-zµμ]+)")
+_PLAIN_NAMES = re.compile(r"(?:[A-Za-z0-9][!-~]{0,99}+(?: [!-~]{1,99}+){0,9}+(?:\0(?!$)|\Z))*+")
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 # What people and programs put in a cell that has no value. NaN is not among them: it is the
 # result of a calculation that failed.
@@ -49,6 +54,10 @@ class CellReader:
     choose_order: Callable[[str], DateOrder]
     # Whether text may carry the apostrophe that guards it in CSV.
     guarded: bool = False
+    # The day from which a spreadsheet counts.
+    epoch: dt.datetime = SERIAL_EPOCH
+    # Whether any text without a digit is an empty cell, as loggers write "---" or "Error".
+    lenient: bool = False
 
     def __call__(self, cell: object) -> Any:
         column = self.column
@@ -56,13 +65,21 @@ class CellReader:
             raise CellError(cell.cause)
         if isinstance(cell, str):
             if len(cell) > limits.CELL_CHARACTERS:
-                raise CellError(f"longer than the limit of {limits.CELL_CHARACTERS} characters.")
+                raise CellError(
+                    f"the cell is longer than the limit of {limits.CELL_CHARACTERS} characters."
+                )
+            if cause := control_character(cell):
+                raise CellError(cause)
             if cell.startswith('="') and cell.endswith('"') and self.guarded:
                 cell = cell[2:-1]
         if self._is_empty(cell):
             if column.required:
-                raise CellError("the cell is empty." if cell == "" else f"{cell!r} is no value.")
+                state = f"holds only {cell!r}" if cell else "is empty"
+                raise CellError(f"the cell {state}, but it needs a value.")
             return column.default
+        if column in MASSES and isinstance(cell, str) and (parts := _MASS_SUM.fullmatch(cell)):
+            sign = 1 if parts[2] == "+" else -1
+            return exact_sum(self._number(parts[1]), sign * self._number(parts[3]))
         if column.kind is float:
             return self._time(cell) if column.is_time else self._number(cell)
         if column.kind is int:
@@ -77,33 +94,32 @@ class CellReader:
             return self._choice(self._text(cell))
         return self._load(cell) if column.kind is tuple else self._text(cell)
 
-    def at_once(self, cells: Sequence[Any]) -> list[Any] | None:
-        """A whole column of simple numbers or ISO times, as cell by cell but ten times as fast.
-
-        None for any other column, and for one with a fault, which has then to be located.
-        """
-        if self.column.kind is not float or set(map(type, cells)) != {str}:
+    def at_once(self, distinct: Sequence[Any]) -> list[Any] | None:
+        """The values of distinct cells if they are all simple numbers or names, or else None."""
+        column = self.column
+        filled = [cell for cell in distinct if cell != ""] if "" in distinct else distinct
+        if not filled or (column.required and filled is not distinct):
             return None
-        text = "\n".join(cells)
-        if text.count("\n") >= len(cells) or (self.column.required and "" in cells):
-            return None
-        try:
-            if self.column.is_time and _ISO_LINES.fullmatch(text + "\n"):
-                return list(map(dt.datetime.fromisoformat, cells))
-            digits = plain_column(text, self.choose_mark)
-            if digits is None:
-                return None
-            convert = self._conversion(cells[0], "")
-        except (CellError, ValueError):
-            return None
-        values = {number: convert(number) + 0.0 for number in set(digits) - {""}}
-        return list(map({**values, "": self.column.default}.__getitem__, digits))
+        values: list[Any] | None = None
+        if column.kind is float:
+            values = bulk.numbers(filled, self.choose_mark, lambda unit: self._conversion("", unit))
+        elif column.kind is str and set(map(type, filled)) == {str}:
+            text = "\0".join(filled)
+            if text.count("\0") < len(filled) and _PLAIN_NAMES.fullmatch(text):
+                # New strings, so that the memory of all the cells around them can be freed.
+                values = text.split("\0")
+        if values is not None and filled is not distinct:
+            found = iter(values)
+            values = [column.default if cell == "" else next(found) for cell in distinct]
+        return values
 
     def _is_empty(self, cell: object) -> bool:
         if not isinstance(cell, str):
             return False
         if self.column.kind in (str, tuple):
             return not clean_name(cell)
+        if self.lenient and not self.column.required and not re.search(r"\d", cell):
+            return True
         return not cell or (cell.lower() in _NO_VALUE and cell.lower() not in self.column.choices)
 
     def _number(self, cell: object) -> float:
@@ -115,7 +131,7 @@ class CellReader:
             if cell == math.inf and self.column.header.endswith("dof"):
                 return math.inf
             if not Decimal(cell).is_finite() or abs(Decimal(cell)) > _LARGEST:
-                raise CellError(f"{Decimal(cell):.3g} is not a finite number in range.")
+                raise CellError(f"{Decimal(cell):.3g} is not a finite number, or is far too large.")
             digits, unit = str(cell).lower(), ""
         elif isinstance(cell, dt.date | dt.time | dt.timedelta):
             raise CellError(f"the cell holds the date or time {cell}, not a number.")
@@ -146,20 +162,22 @@ class CellReader:
     def _whole_number(self, cell: object) -> int:
         value = self._number(cell)
         if not value.is_integer() or abs(value) >= 2**31:
-            raise CellError(f"{quoted(cell)} is not a whole number in range.")
+            raise CellError(f"{quoted(cell)} is not a whole number, or is far too large.")
         return int(value)
 
     def _time(self, cell: object) -> object:
         is_moment = isinstance(cell, dt.date | dt.time | dt.timedelta) or (
-            isinstance(cell, str) and re.search(r":|\d[-/]\w+[-/]\d|\d\.\d\d?\.\d", cell)
+            isinstance(cell, str) and re.search(_MOMENT, cell)
         )
-        return read_moment(cell, self.choose_order) if is_moment else self._number(cell)
+        if not is_moment:
+            return self._number(cell)
+        return read_moment(cell, self.choose_order, self.epoch, is_time=True)
 
     def _date(self, cell: object) -> dt.date:
-        moment = read_moment(cell, self.choose_order)
-        if not isinstance(moment, dt.datetime):
+        moment = read_moment(cell, self.choose_order, self.epoch, is_time=False)
+        if not moment.has_day:
             raise CellError(f"{quoted(cell)} is a time, not a date.")
-        return moment.date()
+        return day_at(moment.local)
 
     def _text(self, cell: object) -> str:
         if isinstance(cell, str):

@@ -51,6 +51,10 @@ class Column:
         return self.unit == "s" and self.header == "time"
 
     @property
+    def is_uncertainty(self) -> bool:
+        return self.header.partition(" ")[0] in ("u", "U")
+
+    @property
     def title(self) -> str:
         """The header as masscal writes it."""
         return self.header if self.unit in (None, "1", ANY_UNIT) else f"{self.header} [{self.unit}]"
@@ -61,6 +65,12 @@ class Heading:
     column: Column
     # As written; empty if the header has none.
     unit: str
+    # Of an uncertainty: whether it is an expanded one, and any coverage factor in its header.
+    expanded: bool = False
+    k: float | None = None
+    # Of a time: whether the header shows a clock's format, and any zone's offset in microseconds.
+    is_clock: bool = False
+    offset: float | None = None
 
 
 @functools.cache
@@ -102,12 +112,18 @@ def is_free_text(header: str) -> bool:
     return header.startswith("#") or bool(_FREE_TEXT.fullmatch(keyword(header.partition(":")[0])))
 
 
+@functools.lru_cache(maxsize=64)
+def _by_keyword(columns: tuple[Column, ...]) -> tuple[dict[str, Column], dict[str, Column]]:
+    """The columns by their headers and by the names of their fields."""
+    return {keyword(c.header): c for c in columns}, {keyword(c.field): c for c in columns[::-1]}
+
+
 def match_header(header: str, columns: tuple[Column, ...]) -> Heading | None:
     """The column that a header names, and its unit, which may yet be a wrong one."""
     header = clean_name(header)
-    if len(header) > 100:
+    if len(header) > 100 or not keyword(header):
         return None
-    by_keyword = {keyword(column.header): column for column in columns}
+    by_keyword, by_field = _by_keyword(columns)
     if (parts := _BRACKETS.fullmatch(header)) and keyword(parts[1]) in by_keyword:
         return Heading(by_keyword[keyword(parts[1])], parts[2].strip())
     # "difference / mg", "difference_mg", "difference in mg", "humidity %".
@@ -123,7 +139,6 @@ def match_header(header: str, columns: tuple[Column, ...]) -> Heading | None:
                 return Heading(column, spelling)
     if keyword(header) in by_keyword:
         return Heading(by_keyword[keyword(header)], "")
-    for column in columns:
-        if keyword(header) == keyword(column.field):
-            return Heading(column, "" if column.unit == ANY_UNIT else column.unit or "")
+    if column := by_field.get(keyword(header)):
+        return Heading(column, "" if column.unit == ANY_UNIT else column.unit or "")
     return None

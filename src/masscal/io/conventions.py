@@ -1,4 +1,4 @@
-"""What settles 1,234 and 01/02/2024: the user's word, or else the evidence of the other cells."""
+"""How 1,234 and 01/02/2024 are read: as the settings say, or else as the other cells show."""
 
 import datetime as dt
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -20,6 +20,8 @@ class FileSettings:
     encoding: str | None = None
     decimal: str | None = None
     date_order: DateOrder | None = None
+    # For times that state no zone of their own: a name such as "Europe/Berlin", or an offset.
+    time_zone: str | None = None
 
 
 DECIMAL_MARKS: dict[str, DecimalMark] = {"point": ".", ".": ".", "comma": ",", ",": ","}
@@ -39,7 +41,7 @@ class Conventions:
         if key not in self._shown:
             column = heading.column
             relevant = column.kind is dt.date or column.is_time if dates else column.kind is float
-            cells = layout.cells[heading] if relevant else ()
+            cells = layout.cells[heading].distinct if relevant else ()
             self._shown[key] = orders_shown(cells) if dates else marks_shown(cells)
         return self._shown[key]
 
@@ -71,7 +73,7 @@ class Conventions:
             if len(marks) != 1:
                 raise CellError(
                     f"{quoted(text)} may mean {whole} or {text.replace(',', '.')}0, and the other "
-                    f"numbers do not settle which. Write it in one of these ways, or state "
+                    f"numbers do not show which. Write it in one of these ways, or state "
                     'decimal = "comma" or "point" under [files] in the job\'s settings.'
                 )
             (chosen[written],) = marks
@@ -95,7 +97,7 @@ class Conventions:
             if len(orders) != 1:
                 raise CellError(
                     f"{quoted(text)} may have the day or the month first, and the other dates do "
-                    "not settle which. Write it as year-month-day, or state date_order = "
+                    "not show which. Write it as year-month-day, or state date_order = "
                     '"day-first" or "month-first" under [files] in the job\'s settings.'
                 )
             return next(iter(orders))

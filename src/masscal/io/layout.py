@@ -7,13 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from masscal.errors import InputError
-from masscal.io.columns import Column, Heading, is_free_text, match_header
-from masscal.io.grid import Grid, find_header
-from masscal.io.spelling import quoted, suggestion
-from masscal.io.units import ANY_UNIT, conversion
-
-# Loggers put the day and the clock time in two columns.
-DAY_OF_TIME = Column("", "date", None, dt.date, (), optional=True, default=None)
+from masscal.io.columns import Column, Heading
+from masscal.io.dates import SERIAL_EPOCH
+from masscal.io.grid import Cells, Grid
+from masscal.io.headers import find_header, is_log, read_header, with_units_from
+from masscal.io.spelling import listed, quoted
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,15 +21,15 @@ class Layout:
     place: str
     separator: str | None
     numbers: list[int]
-    cells: dict[Heading, Sequence[object]]
+    cells: dict[Heading, Cells]
+    epoch: dt.datetime = SERIAL_EPOCH
+    is_log: bool = False
 
 
 def lay_out(grid: Grid, columns: tuple[Column, ...], warnings: list[str]) -> Layout:
     required = ", ".join(column.title for column in columns if column.required)
     if not grid.rows:
         raise InputError(f"{grid.place}: the table is empty. It needs the columns {required}.")
-    if any(c.is_time for c in columns) and not any(c.header == "date" for c in columns):
-        columns = (*columns, DAY_OF_TIME)
     named, start = find_header(grid.rows, columns)
     if not named:
         raise InputError(
@@ -41,12 +39,15 @@ def lay_out(grid: Grid, columns: tuple[Column, ...], warnings: list[str]) -> Lay
     header = [str(cell) for cell in grid.rows[start]]
     # A table in memory has its header as row 0, which no user would count.
     place = f"{grid.place}, row {grid.numbers[start]}" if grid.numbers[start] else grid.place
-    headings = _headings(place, header, columns)
-    _warn_of_capitals(place, header, headings, warnings)
-    _refuse_data_above(grid, start, headings)
+    logged = is_log(columns)
+    if logged:
+        header = _joined_with_units(header, grid.rows[start + 1 : start + 2])
+    headings = read_header(place, header, columns, warnings)
+    if not logged:
+        _refuse_data_above(grid, start, headings)
 
     numbers, rows = _data_rows(grid, start, warnings)
-    if rows and (with_units := _with_units_from(rows[0], headings)):
+    if rows and (with_units := with_units_from(rows[0], headings)):
         headings, numbers, rows = with_units, numbers[1:], rows[1:]
     if grid.separator:
         _refuse_short_rows(grid.place, numbers, rows, headings)
@@ -54,89 +55,40 @@ def lay_out(grid: Grid, columns: tuple[Column, ...], warnings: list[str]) -> Lay
         _refuse_split_numbers(grid.place, numbers, rows, headings, len(header))
     width = max([len(header), *map(len, rows)])
     padded = (row if len(row) == width else (*row, *[""] * (width - len(row))) for row in rows)
-    by_column = list(zip(*padded, strict=True)) or [()] * width
+    by_column = list(map(Cells.of, list(zip(*padded, strict=True)) or [()] * width))
+    if grid.more_columns:
+        numbers += grid.more_numbers
+        by_column = list(map(Cells.followed_by, by_column, grid.more_columns))
     for position, cells in enumerate(by_column):
         if position >= len(header) or not header[position]:
             _refuse_unheaded(grid, numbers, position, cells)
-    cells_by_heading: dict[Heading, Sequence[object]] = {
-        heading: by_column[position] for position, heading in headings.items()
-    }
-    return Layout(grid.place, grid.separator, numbers, cells_by_heading)
+    cells_by_heading = {heading: by_column[position] for position, heading in headings.items()}
+    _warn_of_formulas(grid, numbers, headings, warnings)
+    return Layout(grid.place, grid.separator, numbers, cells_by_heading, grid.epoch, logged)
 
 
-def _headings(place: str, header: list[str], columns: tuple[Column, ...]) -> dict[int, Heading]:
-    headings: dict[int, Heading] = {}
-    for position, text in enumerate(header):
-        heading = match_header(text, columns)
-        if heading is None:
-            if not text or is_free_text(text):
-                continue
-            hint = suggestion(re.split(r" ?\[| \(", text)[0], (c.header for c in columns))
-            raise InputError(
-                f"{place}: unknown column {quoted(text)}. {hint} "
-                "To keep a column of your own, start its header with '#'."
-            )
-        column = heading.column
-        if any(other.column == column for other in headings.values()):
-            raise InputError(f"{place}: the column '{column.header}' appears twice.")
-        is_format = column.kind is dt.date or (column.is_time and ":" in heading.unit)
-        if is_format or (heading.unit == "-" and column.unit is None):
-            heading = Heading(column, "")
-        elif (
-            heading.unit
-            and column.unit != ANY_UNIT
-            and conversion(heading.unit, column.unit or "1") is None
-        ):
-            raise InputError(
-                f"{place}: {quoted(heading.unit)} is not a unit of '{column.header}'. "
-                f"Write, for instance, '{column.title}'."
-            )
-        headings[position] = heading
-    present = {heading.column for heading in headings.values()}
-    if missing := [f"'{c.title}'" for c in columns if c.required and c not in present]:
-        raise InputError(f"{place}: the header lacks the column {' and '.join(missing)}.")
-    if DAY_OF_TIME in present and not any(column.is_time for column in present):
-        raise InputError(f"{place}: the column 'date' needs a column 'time' beside it.")
-    return headings
+def _joined_with_units(header: list[str], below: list[Sequence[object]]) -> list[str]:
+    """A logger's headers with the units from the next row, which help to tell what they are."""
+    if not below or any(re.match(r"[-+]?\d", str(cell)) for cell in below[0]):
+        return header
+    units = [str(cell).strip("[]() ") for cell in below[0]] + [""] * len(header)
+    return [
+        f"{text} [{unit}]" if unit and unit not in text else text
+        for text, unit in zip(header, units, strict=False)
+    ]
 
 
-def _with_units_from(
-    row: Sequence[object], headings: dict[int, Heading]
-) -> dict[int, Heading] | None:
-    """The headings with their units, if `row` holds nothing but units that agree with them."""
-    units = {p: str(row[p]).strip("[]() ") for p in headings if p < len(row)}
-    units = {position: unit for position, unit in units.items() if unit not in ("", "-")}
-    for position, unit in units.items():
-        target, stated = headings[position].column.unit, headings[position].unit
-        if target is None or re.match(r"[-+−.,]?\d(?!/)", unit):
-            return None
-        if target == ANY_UNIT:
-            # With nothing to check it against, only brackets mark a unit.
-            if not str(row[position]).startswith(("[", "(")) or stated not in ("", unit):
-                return None
-        elif not conversion(unit, target) or conversion(stated or unit, target) != conversion(
-            unit, target
-        ):
-            return None
-    return (
-        {p: Heading(h.column, units.get(p, h.unit)) for p, h in headings.items()} if units else None
-    )
-
-
-def _warn_of_capitals(
-    place: str, header: list[str], headings: dict[int, Heading], warnings: list[str]
+def _warn_of_formulas(
+    grid: Grid, numbers: list[int], headings: dict[int, Heading], warnings: list[str]
 ) -> None:
-    """Case is ignored, but in an otherwise lower-case header a capital may have been meant."""
-    if not any(header[position][0].islower() for position in headings):
-        return
-    for position, heading in headings.items():
-        if heading.column.header.startswith("u ") and header[position].startswith("U"):
-            warnings.append(
-                f"{place}: {quoted(header[position])} is read as a standard uncertainty. "
-                "If it is an expanded one, divide it by its coverage factor."
-            )
-        if re.match(r"Mg\b", heading.unit) and heading.column.unit != ANY_UNIT:
-            warnings.append(f"{place}: 'Mg' is read as milligrams. For megagrams, write 't'.")
+    cells = [(number, headings[at]) for number, at in grid.doubtful if at in headings]
+    read = set(numbers) if cells else set()
+    if cells := [(number, heading) for number, heading in cells if number in read]:
+        more = f" (and {len(cells) - 1} more cells)" if len(cells) > 1 else ""
+        warnings.append(
+            f"{grid.place}, row {cells[0][0]}, column '{cells[0][1].column.header}'{more}: "
+            f"{grid.doubt}"
+        )
 
 
 def _refuse_data_above(grid: Grid, start: int, headings: dict[int, Heading]) -> None:
@@ -162,22 +114,24 @@ def _data_rows(
 ) -> tuple[list[int], list[Sequence[object]]]:
     numbers, rows, left_out = [], [], []
     header = grid.rows[start]
+    margin = next(position for position, cell in enumerate(header) if cell != "")
     for number, row in zip(grid.numbers[start + 1 :], grid.rows[start + 1 :], strict=True):
-        first = row[0]
+        first = row[margin] if row[0] == "" and margin < len(row) else row[0]
         if isinstance(first, str) and first.startswith("#"):
             if row.count("") == len(row) - 1:
                 continue
             # "#1" is a name.
             if first.startswith("# "):
-                left_out.append(str(number))
+                left_out.append(number)
                 continue
         # Files that were joined repeat their header.
         if row != header:
             numbers.append(number)
             rows.append(row)
     if left_out:
-        shown = ", ".join(left_out[:10]) + (", ..." if len(left_out) > 10 else "")
-        warnings.append(f"{grid.place}: rows that start with '# ' are left out: {shown}.")
+        warnings.append(
+            f"{grid.place}: rows that start with '# ' are left out: {listed('row', left_out)}."
+        )
     return numbers, rows
 
 
@@ -198,11 +152,12 @@ def _refuse_short_rows(
         if len(row) >= width or not is_odd:
             continue
         # A file that was cut short may end between a value and its uncertainty.
-        lacks_u = len(row) in headings and headings[len(row)].column.header.startswith("u ")
+        lacks_u = len(row) in headings and headings[len(row)].column.is_uncertainty
         if lacks_u or any(p < len(row) and row[p] != "" for p in optional):
             raise InputError(
-                f"{place}, row {number}: {len(row)} cells, where the header has {width}. "
-                "Give each empty cell its separator."
+                f"{place}, row {number}: the row has {len(row)} cells, but the header has "
+                f"{width}. A value may stand in the wrong column. Write a separator for each "
+                "empty cell."
             )
 
 
@@ -220,17 +175,19 @@ def _refuse_split_numbers(
         for position in numeric if len(row) > usual else ():
             if re.fullmatch(r"[-+−]?\d+,\d+", pair := f"{row[position]},{row[position + 1]}"):
                 raise InputError(
-                    f"{place}, row {number}: {len(row)} cells, where the header has {width}. If "
-                    f"{quoted(pair)} is one number with a decimal comma, put it in quotation marks."
+                    f"{place}, row {number}: the row has {len(row)} cells, but the header has "
+                    f"{width}. If {quoted(pair)} is one number with a decimal comma, put it in "
+                    "quotation marks."
                 )
 
 
-def _refuse_unheaded(grid: Grid, numbers: list[int], column: int, cells: Sequence[object]) -> None:
+def _refuse_unheaded(grid: Grid, numbers: list[int], column: int, cells: Cells) -> None:
     # pandas and R write the row numbers in a first column without a header.
-    if column == 0 and all(str(cell).isdecimal() for cell in cells):
+    if column == 0 and all(str(cell).isdecimal() for cell in cells.distinct):
         return
-    for number, cell in zip(numbers, cells, strict=True):
+    for position, cell in enumerate(cells.distinct):
         if cell != "":
+            number = numbers[cells.first_row(position)]
             hint = " A number with a decimal comma needs quotation marks, or semicolons between "
             raise InputError(
                 f"{grid.place}, row {number}: {quoted(cell)} stands in column {column + 1}, "

@@ -3,6 +3,7 @@
 FILE_BYTES = 256 * 2**20
 UNPACKED_WORKBOOK_BYTES = 1024 * 2**20
 SETTINGS_BYTES = 2**20
+# Below the header, counting the empty ones.
 ROWS = 2_000_000
 COLUMNS = 256
 CELL_CHARACTERS = 10_000

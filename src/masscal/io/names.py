@@ -58,12 +58,15 @@ def reconcile_names(tables: Mapping[str, Values], layouts: Mapping[str, Layout])
         layout = layouts[table]
         for column in columns_of(job_tables()[table]):
             cells = values.get(column.field, [])
-            if column.kind is str:
+            if column.kind is str and layout.separator is None:
                 cells[:] = [str(cell) if type(cell) is StoredNumber else cell for cell in cells]
             elif column.kind is tuple:
-                # Equal texts share one tuple, which `cells` keeps alive until the end.
-                loads: dict[int, tuple[str, ...]] = {}
+                # Text files store no name as a number, so their exact names need no change.
+                is_text = layout.separator is not None
+                if is_text and all(name in exact for load in set(cells) for name in load):
+                    continue
+                resolved: dict[int, tuple[str, ...]] = {}
                 for load, row in zip(cells, layout.numbers, strict=False):
-                    if id(load) not in loads:
-                        loads[id(load)] = tuple(resolve(name, layout, row) for name in load)
-                cells[:] = [loads[id(load)] for load in cells]
+                    if id(load) not in resolved:
+                        resolved[id(load)] = tuple(resolve(name, layout, row) for name in load)
+                cells[:] = [resolved[id(load)] for load in cells]

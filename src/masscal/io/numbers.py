@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
-from typing import Literal
+from collections.abc import Callable, Sequence
+from typing import Any, Literal
 
 from masscal.io.spelling import clean_name, quoted
 
@@ -16,9 +16,7 @@ class CellError(Exception):
 
 _PLAIN = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]{1,30})?")
 # One mark before three digits may as well group thousands.
-_AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-_PLAIN_LINES = re.compile(rf"(?:(?:{_PLAIN.pattern})?\n)*+")
-_AMBIGUOUS_LINE = re.compile(f"^{_AMBIGUOUS.pattern}$", re.MULTILINE)
+AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _SIGNS = str.maketrans({**dict.fromkeys("−–—‐‑‒", "-"), **dict.fromkeys("'’", " ")})
 _SUPERSCRIPT_POWER = re.compile("10(?=[⁻⁺⁰¹²³⁴-⁹])")
 _NUMBER = re.compile(
@@ -63,9 +61,9 @@ def _readings(body: str) -> dict[DecimalMark, str]:
     }
 
 
-def marks_shown(cells: Iterable[object]) -> set[DecimalMark]:
+def marks_shown(cells: Sequence[Any]) -> set[DecimalMark]:
     """The decimal marks of those cells that can be read in one way only."""
-    texts = [cell for cell in cells if isinstance(cell, str) and ":" not in cell]
+    texts = cells if set(map(type, cells)) == {str} else [c for c in cells if isinstance(c, str)]
     joined = "\n".join(texts)
     possible = {mark for mark in ".," if mark in joined}
     marks: set[DecimalMark] = set()
@@ -73,7 +71,7 @@ def marks_shown(cells: Iterable[object]) -> set[DecimalMark]:
         # Once every mark that occurs has been shown to be decimal, there is no more to learn.
         if marks >= possible:
             break
-        if ("." not in cell and "," not in cell) or _AMBIGUOUS.fullmatch(cell):
+        if ("." not in cell and "," not in cell) or ":" in cell or AMBIGUOUS.fullmatch(cell):
             continue
         if _PLAIN.fullmatch(cell):
             marks.add(".")
@@ -84,22 +82,12 @@ def marks_shown(cells: Iterable[object]) -> set[DecimalMark]:
     return marks
 
 
-def plain_column(text: str, choose_mark: Callable[[str], DecimalMark]) -> list[str] | None:
-    """The plain digits of each line, if all are empty or simple numbers with one decimal mark."""
-    mark = "," if "," in text else "."
-    if (mark == "," and "." in text) or not _PLAIN_LINES.fullmatch(text.replace(",", ".") + "\n"):
-        return None
-    if (doubtful := _AMBIGUOUS_LINE.search(text)) and choose_mark(doubtful[0]) != mark:
-        return None
-    return text.replace(",", ".").split("\n")
-
-
 def split_number(text: str, choose_mark: Callable[[str], DecimalMark]) -> tuple[str, str]:
     """The plain digits ("-1234.5e-3") and the unit, if any, of a cell.
 
     `choose_mark` is asked about a number such as 1,234, which either decimal mark can explain.
     """
-    if _PLAIN.fullmatch(text) and (not _AMBIGUOUS.fullmatch(text) or choose_mark(text) == "."):
+    if _PLAIN.fullmatch(text) and (not AMBIGUOUS.fullmatch(text) or choose_mark(text) == "."):
         return text, ""
     parts = _parts(text)
     readings = _readings(parts["body"]) if parts else {}

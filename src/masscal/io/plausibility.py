@@ -1,8 +1,8 @@
 """Warnings about values that are possible but suggest a wrong unit."""
 
 import re
-from collections.abc import Iterable, Iterator
-from operator import attrgetter
+import statistics
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from masscal.io.columns import columns_of, job_tables
@@ -45,15 +45,20 @@ def _summary(findings: Iterable[tuple[Any, str]]) -> Iterator[str]:
         yield f"{first[0].origin}{also}: {first[1]}. Is the unit right?"
 
 
-def _out_of_range(job: Job) -> Iterator[str]:
+def _out_of_range(job: Job, tables: Mapping[str, Mapping[str, list[Any]]]) -> Iterator[str]:
     for table, row_class in job_tables().items():
         rows = getattr(job, table)
         for column in columns_of(row_class):
-            if column.field in _RANGES:
+            if column.field in _RANGES and (values := tables.get(table, {}).get(column.field)):
                 low, high = _RANGES[column.field]
                 # Zero is a vacuum, dry air or a term left out, in any unit.
-                values = list(map(attrgetter(column.field), rows))
-                odd = {v for v in set(values) if v and not low <= v <= high and (v > 0 or low != 0)}
+                filled = values if all(values) else list(filter(None, values))
+                if not filled or low <= min(filled) <= max(filled) <= high:
+                    continue
+                # Single odd values of a logger are dropouts, which the calibration reports.
+                if table == "climate" and low <= statistics.median(filled) <= high:
+                    continue
+                odd = {v for v in filled if not low <= v <= high and (v > 0 or low != 0)}
                 if not odd:
                     continue
                 yield from _summary(
@@ -67,14 +72,19 @@ def _out_of_range(job: Job) -> Iterator[str]:
                 )
 
 
+def _label(field: str) -> str:
+    return "uncertainty" if field.startswith("u_") else field.removesuffix("_mg").replace("_", " ")
+
+
 def _named_mass_mg(name: str) -> float | None:
     match = _MASS_IN_NAME.match(name)
     convert = conversion(match[2], "mg") if match else None
     return convert(match[1]) if match and convert else None
 
 
-def unit_warnings(job: Job) -> Iterator[str]:
-    yield from _out_of_range(job)
+def unit_warnings(job: Job, tables: Mapping[str, Mapping[str, list[Any]]]) -> Iterator[str]:
+    """`tables` holds the job's values by table and field, which is faster to search than rows."""
+    yield from _out_of_range(job, tables)
     weights = [weight for weight in job.weights if weight.nominal_mg > 0]
     yield from _summary(
         (w, f"the nominal mass of '{w.name}' is {w.nominal_mg / 1000:g} g")
@@ -88,12 +98,15 @@ def unit_warnings(job: Job) -> Iterator[str]:
         and not _SOLID_KG_M3[0] <= (density := w.nominal_mg / w.volume_cm3) <= _SOLID_KG_M3[1]
     )
     yield from _summary(
-        (w, f"the u volume of '{w.name}' is {w.u_volume_cm3:g} cm3, of {w.volume_cm3:g} cm3")
+        (
+            w,
+            f"an uncertainty of {w.u_volume_cm3:g} cm3 is large for {w.volume_cm3:g} cm3",
+        )
         for w in weights
         if w.volume_cm3 and w.u_volume_cm3 and w.u_volume_cm3 > w.volume_cm3 / 4
     )
     for field in ("correction_mg", "conventional_correction_mg", "u_correction_mg"):
-        label = field.removesuffix("_mg").replace("_", " ")
+        label = _label(field)
         yield from _summary(
             (w, f"the {label} of {value:g} mg is large for a weight of {w.nominal_mg / 1000:g} g")
             for w in weights
@@ -108,7 +121,7 @@ def unit_warnings(job: Job) -> Iterator[str]:
     nominal_mg = {weight.name: weight.nominal_mg for weight in weights}
     loads = [(c, sum(nominal_mg.get(name, 0.0) for name in c.plus)) for c in job.comparisons]
     for field in ("difference_mg", "u_difference_mg"):
-        label = field.removesuffix("_mg").replace("_", " ")
+        label = _label(field)
         yield from _summary(
             (row, f"the {label} of {value:g} mg is large for a load of {load / 1000:g} g")
             for row, load in loads
@@ -116,7 +129,7 @@ def unit_warnings(job: Job) -> Iterator[str]:
         )
     # The best comparators reach a few parts in 10¹⁰, and about 0.05 µg at the smallest loads.
     yield from _summary(
-        (row, f"the u difference of {u:g} mg is small for a load of {load / 1000:g} g")
+        (row, f"the uncertainty of {u:g} mg is small for a load of {load / 1000:g} g")
         for row, load in loads
         if (u := row.u_difference_mg) and 0 < u < max(1e-11 * load, 2e-6)
     )

@@ -13,7 +13,8 @@ from masscal.io import limits
 from masscal.io.cells import StoredNumber
 from masscal.io.columns import columns_of, job_tables
 from masscal.io.conventions import Conventions, FileSettings
-from masscal.io.grid import Grid, find_header, grid_from_memory, grid_from_text
+from masscal.io.grid import Grid, grid_from_memory, grid_from_text
+from masscal.io.headers import find_header
 from masscal.io.layout import lay_out
 from masscal.io.names import reconcile_names
 from masscal.io.plausibility import unit_warnings
@@ -29,8 +30,10 @@ from masscal.io.settings import (
 from masscal.io.sheets import RESULT_HEADER
 from masscal.io.spelling import closest, keyword, quoted, suggestion
 from masscal.io.text import decode, read_file, unicode_text
+from masscal.io.times import on_one_clock
 from masscal.io.workbook import Workbook, is_workbook
-from masscal.job import Job, Settings
+from masscal.job import Job, Reading, Settings
+from masscal.job.characters import refuse_control_characters
 
 RowT = TypeVar("RowT")
 _SETTINGS = ("job", "settings")
@@ -116,10 +119,15 @@ def table_from_grid(
     layout = lay_out(grid, columns_of(cast(type, row_class)), warnings)
     if not layout.numbers:
         raise InputError(f"{grid.place}: the table has a header but no rows.")
-    values = read_values(layout, Conventions([layout], FileSettings(), warnings))
+    values, times = read_values(layout, Conventions([layout], FileSettings(), warnings))
+    if times is not None:
+        values[times.heading.column.field] = on_one_clock({"": times}, Settings(), None, warnings)[
+            ""
+        ]
     for cells in values.values():
         cells[:] = [str(cell) if type(cell) is StoredNumber else cell for cell in cells]
-    units = {heading.column.field: heading.unit for heading in layout.cells if heading.column.field}
+    units = {heading.column.field.removeprefix("U:"): heading.unit for heading in layout.cells}
+    units = {field: unit for field, unit in units.items() if field in values}
     return Table(make_rows(row_class, layout, values), units, tuple(warnings), source)
 
 
@@ -132,7 +140,7 @@ def _single_grid(path: Path, row_class: type, warnings: list[str]) -> tuple[Grid
     grids = [book.grid(sheet) for sheet in book.sheets]
     named = [find_header(grid.rows, columns)[0] for grid in grids]
     if not grids or (max(named) and named.count(max(named)) > 1):
-        raise InputError(f"{path}: exactly one sheet must hold the table.")
+        raise InputError(f"{path}: the table must be on exactly one sheet of the workbook.")
     return grids[named.index(max(named))], file.source
 
 
@@ -142,6 +150,7 @@ def _assign(place: str, kind: str, stems: Mapping[str, str], warnings: list[str]
     found: dict[str, str] = {}
     others = {}
     for name, stem in stems.items():
+        refuse_control_characters(f"{place}, the name of a {kind}", name, lines=False)
         table = next((table for table in known if keyword(table) == keyword(stem)), None)
         table = "job" if table in _SETTINGS else table
         if table in found:
@@ -154,12 +163,17 @@ def _assign(place: str, kind: str, stems: Mapping[str, str], warnings: list[str]
             others[name] = stem
     for name, stem in others.items():
         meant = closest(stem, known, cutoff=0.75)
-        if meant and ("job" if meant in _SETTINGS else meant) not in found:
+        is_missing = meant and ("job" if meant in _SETTINGS else meant) not in found
+        # Older jobs keep a logger's file beside their tables, and they must still load.
+        if meant and is_missing and meant != "climate":
             raise InputError(
                 f"{place}: unknown {kind} '{name}'. Did you mean '{name.replace(stem, meant, 1)}'? "
                 f"To keep a {kind} of your own, start its name with '_'."
             )
-        warnings.append(f"{place}: the {kind} '{name}' is no table of a job and was not read.")
+        warnings.append(
+            f"{place}: the {kind} '{name}' was not read, because no table of a job has that name."
+            + (" If it is the log of the air, name it 'climate'." if is_missing else "")
+        )
     return found
 
 
@@ -202,7 +216,10 @@ def _job_files(folder: Path) -> Iterable[tuple[str, str]]:
             if path.suffix.lower() in unread and not any(
                 path.with_suffix(suffix).exists() for suffix in (".csv", ".toml")
             ):
-                raise InputError(f"{path}: tables are read as .csv, and settings as job.toml.")
+                raise InputError(
+                    f"{path}: this kind of file cannot be read. Save a table as .csv or .xlsx, and "
+                    "the settings as job.toml."
+                )
 
 
 def _load_folder(folder: Path) -> Job:
@@ -212,7 +229,9 @@ def _load_folder(folder: Path) -> Job:
     texts = {keyword(stem) for name, stem in stems.items() if not is_workbook(Path(name))}
     for name, stem in list(stems.items()):
         if is_workbook(Path(name)) and keyword(stem) in texts:
-            warnings.append(f"{folder}: '{name}' was not read, but the text file of that name.")
+            warnings.append(
+                f"{folder}: '{name}' was not read, because a text file of the same name was read."
+            )
             del stems[name]
     paths = {t: folder / name for t, name in _assign(str(folder), "file", stems, warnings).items()}
     for path in paths.values():
@@ -229,9 +248,10 @@ def _load_folder(folder: Path) -> Job:
         sources.append(file.source)
     encoding = read_file_settings(entries).encoding
     files = {table: read_file(path) for table, path in paths.items() if not is_workbook(path)}
-    known = "".join(
-        "".join(set(unicode_text(file) or "")) for file in files.values() if not file.data.isascii()
-    )
+    # The characters of the Unicode files help to tell the code page of the others.
+    unicode = [unicode_text(file) for file in files.values() if not file.data.isascii()]
+    known = "".join("".join(set(text or "")) for text in unicode) if None in unicode else ""
+    del unicode
     grids = {}
     for table, row_class in job_tables().items():
         if table in files:
@@ -270,6 +290,32 @@ def _assemble(
     sources: list[tuple[str, str]],
 ) -> Job:
     """`form` turns a table's name into what the user has to supply."""
+    if "climate" in grids and _states_its_air(grids):
+        # Such a job loaded before the table `climate` existed, whatever a file of that name held.
+        try:
+            return _from_grids(place, form, grids, entries, list(warnings), sources)
+        except InputError as error:
+            if not str(error).startswith(grids["climate"].place):
+                raise
+            warnings.append(f"The table 'climate' was not read. {error}")
+            grids = {table: grid for table, grid in grids.items() if table != "climate"}
+    return _from_grids(place, form, grids, entries, warnings, sources)
+
+
+def _states_its_air(grids: Mapping[str, Grid]) -> bool:
+    air = tuple(c for c in columns_of(Reading) if c.header in ("air density", "pressure"))
+    measured = (grids[table] for table in ("comparisons", "readings") if table in grids)
+    return all(find_header(grid.rows, air)[0] for grid in measured)
+
+
+def _from_grids(
+    place: str,
+    form: str,
+    grids: Mapping[str, Grid],
+    entries: list[Entry],
+    warnings: list[str],
+    sources: list[tuple[str, str]],
+) -> Job:
     measured = [table for table in ("comparisons", "readings") if table in grids]
     if "weights" not in grids:
         raise InputError(f"{place}: a job needs {form.format('weights')}.")
@@ -289,12 +335,23 @@ def _assemble(
         # A failed export leaves such a file. An optional table's header alone is a template.
         if not grid.rows or (table in measured and not layouts[table].numbers):
             warnings.append(f"{grid.place} has no rows.")
-    conventions = Conventions(list(layouts.values()), read_file_settings(entries), warnings)
-    values = {table: read_values(layout, conventions) for table, layout in layouts.items()}
+    stated = read_file_settings(entries)
+    conventions = Conventions(list(layouts.values()), stated, warnings)
+    read = {table: read_values(layout, conventions) for table, layout in layouts.items()}
+    values = {table: columns for table, (columns, _) in read.items()}
+    settings = read_settings(entries, conventions)
+    times = {table: column for table, (_, column) in read.items() if column is not None}
+    for table, seconds in on_one_clock(times, settings, stated.time_zone, warnings).items():
+        values[table][times[table].heading.column.field] = seconds
+    # The cells take more memory than the rows will, and the garbage collector would visit them all.
+    for table, layout in layouts.items():
+        layout.cells.clear()
+        grids[table].rows, grids[table].more_columns = [], ()
     reconcile_names(values, layouts)
     tables: dict[str, Any] = {
         table: make_rows(job_tables()[table], layout, values[table])
         for table, layout in layouts.items()
     }
-    job = Job(**tables, settings=read_settings(entries, conventions), sources=tuple(sources))
-    return dataclasses.replace(job, warnings=(*warnings, *unit_warnings(job)))
+    job = Job(**tables, settings=settings, sources=tuple(sources))
+    warnings += unit_warnings(job, values)
+    return dataclasses.replace(job, warnings=tuple(warnings)) if warnings else job

@@ -13,10 +13,12 @@ from masscal.errors import InputError
 from masscal.io.cells import CellReader, Unreadable
 from masscal.io.columns import Column, Heading, columns_of
 from masscal.io.conventions import DECIMAL_MARKS, Conventions, FileSettings
-from masscal.io.grid import Grid
+from masscal.io.dates import SERIAL_EPOCH
+from masscal.io.grid import Cells, Grid
 from masscal.io.layout import Layout, lay_out
 from masscal.io.numbers import CellError
 from masscal.io.spelling import closest, keyword, quoted, suggestion
+from masscal.io.times import time_zone
 from masscal.job import Settings
 
 _SHEET_COLUMNS = tuple(
@@ -33,6 +35,7 @@ class Entry:
     place: str
     key: str
     value: object
+    epoch: dt.datetime = SERIAL_EPOCH
 
 
 def declared_settings(section: type = Settings, prefix: str = "") -> dict[str, Column]:
@@ -76,9 +79,10 @@ def entries_from_grid(grid: Grid, warnings: list[str]) -> list[Entry]:
     if not grid.rows:
         return []
     layout = lay_out(grid, _SHEET_COLUMNS, warnings)
-    keys, values = (layout.cells[Heading(column, "")] for column in _SHEET_COLUMNS)
+    columns = (layout.cells[Heading(column, "")] for column in _SHEET_COLUMNS)
+    keys, values = (cells.by_row(cells.distinct) for cells in columns)
     return [
-        Entry(f"{grid.place}, row {number}", str(key), value)
+        Entry(f"{grid.place}, row {number}", str(key), value, grid.epoch)
         for number, key, value in zip(layout.numbers, keys, values, strict=True)
         if (key, value) != ("", "")
     ]
@@ -107,12 +111,13 @@ def _value(key: str, entry: Entry, column: Column, conventions: Conventions) -> 
     if isinstance(value, list | tuple) and column.kind is tuple:
         value = " + ".join(map(str, value))
     heading = Heading(column, column.unit or "")
-    layout = Layout(entry.place, None, [0], {heading: [str(value)]})
+    layout = Layout(entry.place, None, [0], {heading: Cells.of([str(value)])})
     read = CellReader(
         column,
         heading.unit,
         conventions.mark_chooser(layout, heading),
         conventions.order_chooser(layout, heading),
+        epoch=entry.epoch,
     )
     try:
         if not isinstance(value, str | int | float | dt.date | Unreadable):
@@ -121,6 +126,8 @@ def _value(key: str, entry: Entry, column: Column, conventions: Conventions) -> 
         if isinstance(value, str) and column.kind is float and key.endswith("_percent"):
             value = value.removesuffix("%").strip()
         result = read(value)
+        if key == "files.time_zone" and result is not None:
+            time_zone(result)
     except CellError as error:
         raise InputError(f"{entry.place}, setting '{key}': {error}") from None
     if key == "files.decimal" and result is not None and result not in DECIMAL_MARKS:
@@ -130,7 +137,8 @@ def _value(key: str, entry: Entry, column: Column, conventions: Conventions) -> 
             codecs.lookup(result)
         except (LookupError, ValueError):
             raise InputError(
-                f"{entry.place}, setting '{key}': {quoted(result)} is no encoding, as cp1250 is."
+                f"{entry.place}, setting '{key}': {quoted(result)} is not the name of an encoding. "
+                "Write a name such as cp1250."
             ) from None
     return str(result) if isinstance(result, str) else result
 

@@ -64,7 +64,10 @@ def workbook_bytes(sheets: Mapping[str, Sheet]) -> bytes:
     from openpyxl.utils import get_column_letter
 
     if too_long := [name for name, rows in sheets.items() if len(rows) > _SHEET_ROWS]:
-        raise InputError(f"{too_long[0]}: a sheet holds {_SHEET_ROWS} rows. Save to a folder.")
+        raise InputError(
+            f"{too_long[0]}: the table has more than the {_SHEET_ROWS} rows that a sheet can hold. "
+            "Save it to a folder instead."
+        )
     book = openpyxl.Workbook(write_only=True)
 
     def stored(sheet: Any, value: Any) -> Any:

@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 # The Greek letter and the micro sign look alike, and keyboards differ in which they give.
@@ -34,7 +34,13 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     """The end of a message about an unknown `word`: the nearest choice, or else all of them."""
     choices = list(choices)
     match = closest(word, choices)
-    return f"Did you mean '{match}'?" if match else f"Known are: {', '.join(choices)}."
+    return f"Did you mean '{match}'?" if match else f"The choices are: {', '.join(choices)}."
+
+
+def listed(noun: str, numbers: Sequence[int]) -> str:
+    """For a message: "row 3", or "rows 3, 5" and so on up to ten of them."""
+    more = f" and {len(numbers) - 10} more" if len(numbers) > 10 else ""
+    return f"{noun}{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:10]))}{more}"
 
 
 def quoted(value: object) -> str:

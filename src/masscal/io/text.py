@@ -24,7 +24,7 @@ _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp850", "mac-roman")
 # These have the same byte in all three Windows pages.
 _COMMON_SIGNS = frozenset("µ°•·±§–—‘’“”†‡…\u00a0")
 _UNIT_SIGNS = re.compile("µ[gmlL]|m³|°[CFcf]")
-_CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
+_CONTROLS = tuple(map(chr, (*range(9), *range(14, 32))))
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,6 +66,9 @@ def unicode_text(file: File) -> str | None:
             encoding = "utf-16-le"
         elif start[::2].count(0) > len(start) // 4:
             encoding = "utf-16-be"
+    if encoding == "utf-8":
+        # Without its mark, most text needs only one byte for each character.
+        data = data.removeprefix(codecs.BOM_UTF8)
     try:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -95,12 +98,14 @@ def decode(file: File, warnings: list[str], *, encoding: str | None = None, know
     if text is None:
         text = _from_code_page(file, warnings, known)
     # Ctrl-Z ends the files of DOS programs.
-    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    if control := _CONTROL.search(text):
-        line = text.count("\n", 0, control.start()) + 1
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if found := [text.index(control) for control in _CONTROLS if control in text]:
+        line = text.count("\n", 0, min(found)) + 1
         raise InputError(
-            f"{file.path}, line {line}: this is not text; it holds the control character "
-            f"{control.group()!r}."
+            f"{file.path}, line {line}: the file holds the control character "
+            f"U+{ord(text[min(found)]):04X}. Remove that character, or save the file again as text."
         )
     return text
 

@@ -23,7 +23,7 @@ _SIZES: dict[str, dict[str, str | Fraction]] = {
         "ulb": _POUND + "e-6",
         "oz": Fraction(_POUND) / 16,
         "ozt": "31.1034768",
-        "grain": Fraction(_POUND) / 7000,
+        "grain gn": Fraction(_POUND) / 7000,
         "ct": "0.2",
     },
     "volume": {
@@ -62,7 +62,12 @@ _SIZES: dict[str, dict[str, str | Fraction]] = {
         "year yr y a": "31557600",  # Julian: 365.25 days.
     },
     "amount": {"mol": "1", "mmol": "1e-3", "umol": "1e-6"},
-    "": {"1 - fraction": "1", "% %rh rh% percent": "1e-2", "ppm ppmv": "1e-6", "ppb": "1e-9"},
+    "": {
+        "1 - fraction": "1",
+        "% %rh rh% %rf %hr percent": "1e-2",
+        "ppm ppmv": "1e-6",
+        "ppb": "1e-9",
+    },
 }
 _SIMPLE = {
     name: (kind, Fraction(size))
@@ -95,7 +100,11 @@ class Conversion:
             return float(digits)
         if self.shift is not None and "e" not in digits:
             return float(f"{digits}e{self.shift}")
-        return float((Fraction(Decimal(digits)) - self.zero) * self.factor)
+        # Python rounds the quotient of two integers correctly, and faster than a Fraction.
+        above, below = Decimal(digits).as_integer_ratio()
+        above = above * self.zero.denominator - self.zero.numerator * below
+        below *= self.zero.denominator
+        return above * self.factor.numerator / (below * self.factor.denominator)
 
 
 def _spelling(unit: str) -> str:

@@ -1,4 +1,8 @@
-"""The sheets of an .xlsx workbook as grids."""
+"""The sheets of an .xlsx workbook as grids.
+
+python-calamine is faster than openpyxl, but it reads an error such as #REF! as an empty cell, does
+not tell a cell in per cent, and can end the process on a sheet with one far-off cell.
+"""
 
 import contextlib
 import io
@@ -13,11 +17,22 @@ from typing import Any
 from masscal.errors import InputError
 from masscal.io import limits
 from masscal.io.cells import Unreadable
-from masscal.io.grid import Grid, filled_rows
+from masscal.io.grid import Grid, filled_rows, refuse_too_many_rows
+from masscal.io.spelling import quoted
 from masscal.io.text import File
+from masscal.job.characters import refuse_control_characters
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+_STALE = re.compile(
+    rb"<(?:\w+:)?calcPr\b[^>]*\b(?:fullCalcOnLoad=.(?:1|true)|calc(?:OnSave|Completed)=.(?:0|false))"
+)
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
+# How the format writes a control character, which XML cannot hold.
+_ESCAPED_CONTROL = re.compile(r"_x(00[0189][0-9A-Fa-f]|007[Ff])_")
+_RECALCULATE = (
+    "Open the workbook in a spreadsheet program, recalculate it (Ctrl+Alt+F9 in Excel, "
+    "Ctrl+Shift+F9 in LibreOffice) and save it."
+)
 _LITERAL_IN_FORMAT = re.compile(r'"[^"]*"|\\.')
 
 
@@ -39,8 +54,8 @@ def _library_faults(file: File) -> Iterator[None]:
     # A damaged file raises whatever zipfile, zlib, the XML parser or openpyxl happen to meet.
     except Exception as error:
         raise InputError(
-            f"{file.path}: cannot be read as an .xlsx workbook; it is damaged, protected by a "
-            f"password or of another format ({error})."
+            f"{file.path}: this cannot be read as an .xlsx workbook. It is damaged, protected by a "
+            f"password or of another format. The cause was {quoted(error)}."
         ) from None
 
 
@@ -51,6 +66,8 @@ def _value(cell: Any) -> object:
     if cell.data_type == "e":
         return Unreadable(f"the cell holds the error {value}.")
     if isinstance(value, str):
+        if "_x00" in value:
+            value = _ESCAPED_CONTROL.sub(lambda code: chr(int(code[1], 16)), value)
         return value.strip()
     if cell.data_type == "n":
         shown = cell.number_format
@@ -73,6 +90,12 @@ class Workbook:
                 )
             self._values = self._open(data_only=True)
             self.sheets: list[str] = [sheet.title for sheet in self._values.worksheets]
+            for name in self.sheets:
+                refuse_control_characters(f"{file.path}, the name of a sheet", name, lines=False)
+            # A program that cannot calculate asks the next one to do so. openpyxl does not tell
+            # whether that request is in the file or is its own default.
+            parts = [name for name in self._archive.namelist() if name.endswith("workbook.xml")]
+            self._is_stale = any(_STALE.search(self._archive.read(name)) for name in parts)
 
     def _open(self, *, data_only: bool) -> Any:
         import openpyxl
@@ -82,10 +105,42 @@ class Workbook:
         )
 
     def grid(self, name: str) -> Grid:
+        place = f"{self._file.path}, sheet {name}"
+        formulas: dict[tuple[int, int], object] = {}
         with _library_faults(self._file):
-            return filled_rows(f"{self._file.path}, sheet {name}", self._rows(name))
+            grid = filled_rows(place, self._rows(place, name, formulas))
+        grid.epoch = self._values.epoch
+        self._judge_formulas(grid, formulas)
+        return grid
 
-    def _rows(self, name: str) -> Iterator[tuple[int, Sequence[object]]]:
+    def _judge_formulas(self, grid: Grid, formulas: dict[tuple[int, int], object]) -> None:
+        """Programs that write workbooks store 0 for a formula, or keep a value that is outdated."""
+        all_zero = all(value in (0, "0", "") for value in formulas.values())
+        if self._is_stale and all_zero:
+            rows = dict(zip(grid.numbers, grid.rows, strict=True))
+            for number, position in formulas:
+                if isinstance(row := rows.get(number), list) and position < len(row):
+                    row[position] = Unreadable(
+                        "the formula has not been calculated. The program that wrote the workbook "
+                        f"stored only a placeholder for its value. {_RECALCULATE}"
+                    )
+        elif self._is_stale:
+            grid.doubtful = list(formulas)
+            grid.doubt = (
+                "the formula's stored value is used, but the workbook says that its formulas need "
+                f"to be calculated again. {_RECALCULATE}"
+            )
+        elif all_zero:
+            grid.doubtful = [cell for cell, value in formulas.items() if value != ""]
+            grid.doubt = (
+                "every formula in this sheet has the stored value 0, so they may never have been "
+                f"calculated. {_RECALCULATE} If 0 is right, type it in place of the formula."
+            )
+
+    def _rows(
+        self, place: str, name: str, stored: dict[tuple[int, int], object]
+    ) -> Iterator[tuple[int, Sequence[object]]]:
+        """The rows with their numbers. `stored` receives the value of each formula."""
         from openpyxl.utils import range_boundaries
 
         sheet = self._values[name]
@@ -93,6 +148,7 @@ class Workbook:
         sheet.reset_dimensions()
         # The streaming reader tells of neither merged cells nor formulas without a value.
         xml = self._archive.read(sheet._worksheet_path)
+        refuse_too_many_rows(place, xml.count(b"<row") - 1)
         merged: dict[int, list[tuple[int, int]]] = {}
         for extent in _MERGED.findall(xml):
             column, top, _, bottom = (n or 0 for n in range_boundaries(extent.decode()))
@@ -105,18 +161,16 @@ class Workbook:
         # A cell merged downwards holds for each of its rows: column -> (last row, value).
         running: dict[int, tuple[int, object]] = {}
         for number, cells in enumerate(sheet.iter_rows(), 1):
+            refuse_too_many_rows(place, number - limits.TITLE_ROWS)
             values = [_value(cell) for cell in cells]
             for column, source in enumerate(next(formulas) if formulas else ()):
+                if source.data_type != "f":
+                    continue
                 # A formula whose result is the empty text has the type "str".
-                if (
-                    source.data_type == "f"
-                    and cells[column].value is None
-                    and cells[column].data_type != "str"
-                ):
-                    values[column] = Unreadable(
-                        "the formula has no stored value. Open the workbook in a spreadsheet "
-                        "program and save it."
-                    )
+                if cells[column].value is None and cells[column].data_type != "str":
+                    values[column] = Unreadable(f"the formula has no stored value. {_RECALCULATE}")
+                else:
+                    stored[number, column] = values[column]
             for column, (bottom, value) in running.items():
                 if number <= bottom and values.count("") < len(values):
                     values += [""] * (column + 1 - len(values))

@@ -11,6 +11,7 @@ from masscal.job.settings import (
 )
 from masscal.job.tables import (
     Balance,
+    ClimateRecord,
     Combination,
     Comparison,
     Correlation,
@@ -24,6 +25,7 @@ __all__ = [
     "AirSettings",
     "Balance",
     "CertificateSettings",
+    "ClimateRecord",
     "Combination",
     "Comparison",
     "Contact",

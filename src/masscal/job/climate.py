@@ -1,7 +1,11 @@
 """The air that a job logs."""
 
+from operator import attrgetter
+
+from masscal._core import job as core
 from masscal.job.job import Job
 
+# In the order of the core's `logged_air`.
 CLIMATE = {
     "air_density_kg_m3": ("air density", "kg/m³"),
     "temperature_c": ("temperature", "°C"),
@@ -12,11 +16,19 @@ CLIMATE = {
 
 
 def climate_ranges(job: Job) -> dict[str, tuple[float, float]]:
-    """The least and greatest value of each field of CLIMATE that the job logs."""
+    """The least and greatest value of each field of CLIMATE during the job's weighings."""
     rows = (*job.comparisons, *job.readings)
-    logged = {field: {getattr(row, field) for row in rows} - {None} for field in CLIMATE}
+    interpolated = core.logged_air(job) if job.climate else []
+    logged = {
+        field: {*map(attrgetter(field), rows), *(air[at] for air in interpolated)} - {None}
+        for at, field in enumerate(CLIMATE)
+    }
     return {field: (min(values), max(values)) for field, values in logged.items() if values}
 
 
 def is_in_air(job: Job) -> bool:
-    return bool({"air_density_kg_m3", "pressure_pa"} & climate_ranges(job).keys())
+    return any(
+        row.air_density_kg_m3 is not None or row.pressure_pa is not None
+        for rows in (job.comparisons, job.readings, job.climate)
+        for row in rows
+    )

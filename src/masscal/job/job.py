@@ -1,8 +1,10 @@
 from dataclasses import dataclass, field
 
+from masscal.job.characters import check_texts
 from masscal.job.settings import Settings
 from masscal.job.tables import (
     Balance,
+    ClimateRecord,
     Combination,
     Comparison,
     Correlation,
@@ -28,11 +30,15 @@ class Job:
     combinations: tuple[Combination, ...] = ()
     correlations: tuple[Correlation, ...] = ()
     distributions: tuple[InputDistribution, ...] = ()
+    climate: tuple[ClimateRecord, ...] = field(default=(), kw_only=True)
     settings: Settings = field(default_factory=Settings)
     # What the reader has to say of the files, which every result repeats.
     warnings: tuple[str, ...] = field(default=(), compare=False)
     # The path and SHA-256 of each file that was read.
     sources: tuple[tuple[str, str], ...] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        check_texts(self)
 
     def __repr__(self) -> str:
         return (

@@ -104,6 +104,16 @@ class Climate(Row):
 
 
 @dataclass(frozen=True, slots=True)
+class ClimateRecord(Climate):
+    """One row of a logger's table, which is interpolated to the readings and comparisons.
+
+    Its time is in seconds from the same origin as theirs. Files may give dates and clock times.
+    """
+
+    time_s: float = _required("time", "s")
+
+
+@dataclass(frozen=True, slots=True)
 class Comparison(Climate):
     """The indication of `plus` less that of `minus`, in air."""
 
@@ -115,6 +125,8 @@ class Comparison(Climate):
     dof: float | None = _column("dof")
     balance: str | None = _column("balance")
     name: str | None = _column("name")
+    # Selects its air from the table `climate`.
+    time_s: float | None = _column("time", "s")
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from masscal.errors import InputError
 from masscal.io.spelling import quoted
+from masscal.job.characters import refuse_control_characters
 
 # Fortran may write the exponent with a D.
 _NUMBER = re.compile(r"[+-]?(?:[0-9]{1,20}\.?[0-9]{0,30}|\.[0-9]{1,30})(?:[eEdD][+-]?[0-9]{1,2})?")
@@ -45,6 +46,8 @@ class Lines:
         if not self._ahead:
             raise self.error(f"the file ends here, before {what}.")
         self.number, line = self._ahead.pop()
+        # Old files have a form feed between their pages.
+        refuse_control_characters(f"{self.path}, line {self.number}", line.strip())
         return line
 
     def numbers(self, what: str, *counts: int) -> list[Decimal]:

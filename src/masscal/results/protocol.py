@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 
 from masscal.errors import InputError
+from masscal.job.characters import check_data
 from masscal.results.check import Check
 from masscal.results.codec import Codec, FieldNames
 from masscal.view import View
@@ -75,6 +76,8 @@ class Result(Record):
         found = document.get("format") if isinstance(document, Mapping) else None
         if found != cls._FORMAT:
             raise InputError(f"the format is {found!r}; this masscal reads {cls._FORMAT!r} here")
+        # A job checks its own texts, which is faster for its long tables.
+        check_data("result", {key: part for key, part in document.items() if key != "job"})
         codec = Codec(cls._KEYS_IN_MG if document.get("unit") == "mg" else {})
         try:
             data = cls._from_keys(dict(document))

@@ -1,0 +1,16 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+def split(
+    text: str, separator: str, width: int, longest: int, /
+) -> tuple[NDArray[np.int32], list[tuple[list[str], NDArray[np.int32]]]] | None:
+    """The filled lines, counted from 0, and each column's texts with each row's position in them.
+
+    None if a line has another number of cells, is too long, or has unusual quotation marks.
+    """
+
+def rows(
+    row_class: type, columns: dict[str, list[Any]], defaults: dict[str, Any], count: int, /
+) -> tuple[Any, ...]: ...
