@@ -125,3 +125,19 @@ def test_monte_carlo_refits(measure):
         warmup=0,
     )
     np.testing.assert_allclose(trials.u, curve.u, rtol=0.03)
+
+
+@pytest.mark.parametrize("degree", [1, 3])
+@pytest.mark.parametrize("noise", [1, 20])
+def test_the_search_for_the_lowest_minimum(measure, degree, noise):
+    random, x = np.random.default_rng(0), np.linspace(0, 10, 12)
+    u_x, u_y = noise * random.uniform(0.02, 0.1, (2, 12))
+    given = x + random.normal(0, u_x), x + random.normal(0, u_y)
+    curve = measure(
+        f"a curve of degree {degree} through 12 points",
+        "with a search" if noise > 1 else "well behaved",
+        lambda: fit_curve(*given, u_x=u_x, u_y=u_y, degree=degree),
+        rounds=30,
+    )
+    # The true curve is among those that the fit could have chosen.
+    assert curve.chi2 < (((given[0] - x) / u_x) ** 2 + ((given[1] - x) / u_y) ** 2).sum()

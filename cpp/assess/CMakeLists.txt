@@ -10,6 +10,7 @@ target_sources(masscal_core PRIVATE
   conformity.cpp
   distributions.cpp
   regression.cpp
+  scale.cpp
   validation.cpp
   wording.cpp)
 set_source_files_properties(distributions.cpp TARGET_DIRECTORY masscal_core

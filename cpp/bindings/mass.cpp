@@ -17,6 +17,9 @@ Vector diagonal_of(const Covariance& covariance, const Rows& rows) {
   if (covariance.factor.cols() > 0) {
     variances = covariance.factor.rowwise().squaredNorm();
   }
+  for (const auto& [own, effects] : covariance.local) {
+    variances(own) += effects.rowwise().squaredNorm();
+  }
   const double* block = covariance.blocks.data();
   Index first = 0;
   for (const Index size : covariance.block_sizes) {
@@ -30,10 +33,11 @@ Vector diagonal_of(const Covariance& covariance, const Rows& rows) {
 Vector row_variances(const CalibrationResult& self, bool random_only) {
   const WeighingModel& model = self.found.model;
   const Rows& rows = self.found.rows;
-  return diagonal_of(random_only ? covariance_from(model.is_random, model.graph, rows.linearisation,
-                                                   rows.block_sizes)
-                                 : covariance_of(model.graph, rows.linearisation, rows.block_sizes),
-                     rows);
+  return diagonal_of(
+      random_only
+          ? covariance_from(model.is_random, model.graph, rows.linearisation, rows.block_sizes)
+          : covariance_of(model.graph, rows.linearisation, rows.block_sizes, rows.joinable),
+      rows);
 }
 
 // `locate` takes a table and a row, and names their file and line.
@@ -47,6 +51,7 @@ void bind(py::module_& module) {
   py::class_<Rows>(module, "Rows")
       .def_readonly("block_sizes", &Rows::block_sizes)
       .def_readonly("differences", &Rows::differences)
+      .def_readonly("joinable", &Rows::joinable)
       .def_readonly("references", &Rows::references)
       .def_readonly("design", &Rows::design)
       .def_property_readonly("values", [](const Rows& self) { return self.linearisation.values; });

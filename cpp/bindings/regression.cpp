@@ -58,7 +58,13 @@ py::tuple curve(const py::tuple& given, Index degree, bool rescale, bool svd) {
   const auto if_given = [&](const auto& values) {
     return values.size() > 0 ? read_only(values, owner) : py::none();
   };
-  return py::make_tuple(
+  py::tuple second;
+  if (fit.second_minimum) {
+    second = py::make_tuple(
+        py::make_tuple(read_only(found.second_coefficients), fit.second_minimum->chi2),
+        py::tuple(py::cast(found.warnings)));
+  }
+  py::tuple figures = py::make_tuple(
       read_only(found.coefficients), read_only(found.covariance), fit.chi2, fit.dof,
       found.variance_factor, fit.iterations, read_only(fit.normalised, owner), pairs(fit.errors),
       pairs(fit.u),
@@ -67,6 +73,7 @@ py::tuple curve(const py::tuple& given, Index degree, bool rescale, bool svd) {
       py::make_tuple(if_given(points.x), if_given(points.y), if_given(points.u_x),
                      if_given(points.u_y), if_given(points.correlation),
                      if_given(points.covariance), if_given(points.factor)));
+  return py::make_tuple(std::move(figures), std::move(second));
 }
 
 py::tuple use_curve(const py::tuple& given, py::handle values, py::handle u, bool inverse) {

@@ -9,6 +9,7 @@ add_library(masscal SHARED
   options.cpp
   regression.cpp
   result.cpp
+  scale.cpp
   schemes.cpp)
 add_library(masscal::masscal ALIAS masscal)
 masscal_compile_options(masscal)

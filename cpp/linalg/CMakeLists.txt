@@ -6,6 +6,7 @@ target_sources(masscal_core PRIVATE
   factorisation.cpp
   fit.cpp
   least_squares.cpp
+  local_errors.cpp
   precision.cpp
   rank.cpp
   refinement.cpp

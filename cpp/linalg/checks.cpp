@@ -80,6 +80,9 @@ void check(const LinearProblem& problem) {
            to_string(problem.observations.size()) + " observations");
   }
   check_blocks(problem.covariance, rows);
+  if (!problem.covariance.local.empty()) {
+    reject("a fit that can be updated takes no local errors; give them as columns of the factor");
+  }
   const Matrix& factor = problem.covariance.factor;
   if (factor.cols() > 0 && factor.rows() != rows) {
     reject("the factor of the covariance is " + shape_text(factor.rows(), factor.cols()) +

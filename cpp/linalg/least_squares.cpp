@@ -4,6 +4,7 @@
 
 #include "linalg/checks.hpp"
 #include "linalg/factorisation.hpp"
+#include "linalg/local_errors.hpp"
 #include "masscal/error.hpp"
 
 namespace masscal {
@@ -33,6 +34,9 @@ Covariance Covariance::from_dense(const Matrix& covariance) {
 }
 
 Solution least_squares(const LinearProblem& problem, const SolveOptions& options) {
+  if (!problem.covariance.local.empty()) {
+    return linalg::solve_with_local_errors(problem, options);
+  }
   const linalg::Factorisation factors(linalg::chosen_kernel(), problem, options.solver);
   const Index count = problem.design.rows();
   const Index unknowns = problem.design.cols();

@@ -12,6 +12,7 @@ target_sources(masscal_core PRIVATE
   estimators.cpp
   inputs.cpp
   layout.cpp
+  limits.cpp
   loads.cpp
   open_choices.cpp
   orthogonal.cpp

@@ -60,8 +60,9 @@ void test_consistency(const GaussMarkovProblem& posed, const Solution& solution,
   result.chi2 = solution.dof > 0 ? solution.chi2 : 0.0;
   result.dof = solution.dof;
   result.condition_holds = posed.condition_holds;
-  result.reduces_to_weighted_fit =
-      posed.references_held && posed.problem.covariance.factor.cols() == 0;
+  result.reduces_to_weighted_fit = posed.references_held &&
+                                   posed.problem.covariance.factor.cols() == 0 &&
+                                   posed.problem.covariance.local.empty();
   result.residuals.assign(rows.design.rows(), {});
   for (std::size_t row = 0; row < result.residuals.size(); ++row) {
     result.residuals[row].observed_mg = rows.linearisation.values[row];
@@ -287,8 +288,8 @@ Calibration fit_job(const Job& job, Method method, bool correlate_references) {
     }
     estimate_variances(job, result.layout, result.rows, result.model);
     result.gain = gain_of_weights(job, choose_estimator(job, method, known, result), known, result);
-    covariance =
-        covariance_of(result.model.graph, result.rows.linearisation, result.rows.block_sizes);
+    covariance = covariance_of(result.model.graph, result.rows.linearisation,
+                               result.rows.block_sizes, result.rows.joinable);
     result.corrections_mg = multiply(result.gain, values_of(result.rows));
     result.covariance_mg2 = propagate(result.gain, covariance);
     if (!result.corrections_mg.allFinite() || !result.covariance_mg2.allFinite()) {

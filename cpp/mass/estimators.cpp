@@ -39,7 +39,8 @@ LinearProblem restrained_problem(const Rows& rows) {
 
 GaussMarkovProblem gauss_markov_problem(const Graph& graph, const Rows& rows) {
   const Index count = rows.differences + rows.references;
-  Covariance covariance = covariance_of(graph, rows.linearisation, first_blocks(rows, count));
+  Covariance covariance =
+      covariance_of(graph, rows.linearisation, first_blocks(rows, count), rows.joinable);
 
   // With unit variances, P projects out the range of the design.
   LinearProblem whole;

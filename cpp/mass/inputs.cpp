@@ -5,6 +5,7 @@
 #include <string_view>
 #include <unordered_map>
 
+#include "mass/limits.hpp"
 #include "mass/model_parts.hpp"
 
 namespace masscal {
@@ -130,14 +131,11 @@ void apply_correlations(const Job& job, Graph& graph) {
   if (job.correlations.empty()) {
     return;
   }
-  constexpr std::size_t largest_set = 2000;
   const Pairs pairs = resolve_pairs(job, graph);
-  for (const std::vector<InputId>& members : connected_sets(job, pairs)) {
+  const std::vector<std::vector<InputId>> sets = connected_sets(job, pairs);
+  require_within_limits(graph, sets);
+  for (const std::vector<InputId>& members : sets) {
     const std::size_t size = members.size();
-    if (size > largest_set) {
-      reject("the correlations connect " + std::to_string(size) + " inputs; the limit is " +
-             std::to_string(largest_set));
-    }
     CorrelatedGroup group{members, std::vector<double>(size * size, 0.0)};
     std::size_t last_row = 0;
     std::string names;
@@ -223,6 +221,17 @@ void apply_reference_errors(const Job& job, const ModelOptions& options, Weighin
 }
 
 void apply_distributions(const Job& job, Graph& graph) {
+  if (job.distributions.empty()) {
+    return;
+  }
+  std::set<std::string> sources;
+  std::unordered_map<std::string, std::vector<InputId>> called;  // by their name or their source
+  for (InputId id = 0; id < static_cast<InputId>(graph.inputs().size()); ++id) {
+    const Input& input = graph.inputs()[id];
+    sources.insert(input.source);
+    called[input.name].push_back(id);
+    called[input.source].push_back(id);
+  }
   for (std::size_t row = 0; row < job.distributions.size(); ++row) {
     const InputDistribution& wanted = job.distributions[row];
     const Place place{"distributions", row};
@@ -234,15 +243,9 @@ void apply_distributions(const Job& job, Graph& graph) {
     if (wanted.dof && wanted.distribution != Distribution::student_t) {
       reject("only student-t has 'dof'", place);
     }
-    std::set<std::string> sources;
-    bool found = false;
-    for (InputId id = 0; id < static_cast<InputId>(graph.inputs().size()); ++id) {
+    const std::vector<InputId>& found = called[wanted.input];
+    for (const InputId id : found) {
       const Input& input = graph.inputs()[id];
-      sources.insert(input.source);
-      if (input.name != wanted.input && input.source != wanted.input) {
-        continue;
-      }
-      found = true;
       try {
         graph.set_distribution(id, wanted.distribution, wanted.shape.value_or(0.0),
                                wanted.dof.value_or(input.dof));
@@ -250,7 +253,7 @@ void apply_distributions(const Job& job, Graph& graph) {
         reject(error.what(), place);
       }
     }
-    if (!found) {
+    if (found.empty()) {
       std::string list;
       for (const std::string& source : sources) {
         list += (list.empty() ? "" : ", ") + source;

@@ -7,6 +7,7 @@
 #include "mass/buoyancy.hpp"
 #include "mass/climate_log.hpp"
 #include "mass/cycles.hpp"
+#include "mass/limits.hpp"
 #include "mass/validate.hpp"
 
 namespace masscal {
@@ -336,6 +337,7 @@ Layout lay_out(const Job& job) {
   resolver.add_sequences();
   resolver.add_combinations();
   apply_climate_log(job, layout);
+  require_within_limits(job, layout);
   check_air_is_complete(job, layout);
   settle_buoyancy(job, layout);
   warn_of_exact_volumes(job, layout);

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "mass/limits.hpp"
 #include "mass/validate.hpp"
 
 namespace masscal {
@@ -88,6 +89,7 @@ Rows fit_rows(const Job& job, const Layout& layout, const WeighingModel& model,
     rows.block_sizes.push_back(static_cast<Index>(count));
   }
   rows.differences = static_cast<Index>(rows.nodes.size());
+  rows.joinable = job.model.join_correlated ? rows.differences : 0;
   rows.references = static_cast<Index>(known.references.size());
   for (const Sides& reference : known.references) {
     sides.emplace_back(&reference.plus, &reference.minus);
@@ -97,6 +99,8 @@ Rows fit_rows(const Job& job, const Layout& layout, const WeighingModel& model,
   rows.nodes.insert(rows.nodes.end(), known.nodes.begin(), known.nodes.end());
   rows.block_sizes.insert(rows.block_sizes.end(), known.nodes.size(), 1);
 
+  require_manageable(static_cast<Index>(sides.size()), static_cast<Index>(job.weights.size()),
+                     "weights");
   Matrix design =
       Matrix::Zero(static_cast<Index>(sides.size()), static_cast<Index>(job.weights.size()));
   for (Index row = 0; row < design.rows(); ++row) {

@@ -9,6 +9,7 @@
 #include <cmath>
 
 #include "mass/estimators.hpp"
+#include "mass/limits.hpp"
 
 namespace masscal {
 namespace {
@@ -97,6 +98,7 @@ Slope slope_at(const WeighingModel& model, const Rows& rows,
   for (const Component& component : components) {
     probes += static_cast<Index>(component.probes);
   }
+  require_manageable(problem.design.rows(), probes, "errors whose variance is to be estimated");
   SolveOptions options;
   options.weighted_residuals = true;
   options.precision_blocks = true;

@@ -6,5 +6,11 @@ target_sources(masscal_core PRIVATE
   curve_use.cpp
   derivative.cpp
   gauss_newton.cpp
+  line_scan.cpp
+  minimiser.cpp
+  scale.cpp
+  scale_fit.cpp
+  scale_plan.cpp
   straight_line.cpp
-  trials.cpp)
+  trials.cpp
+  uniqueness.cpp)

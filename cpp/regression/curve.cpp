@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "assess/wording.hpp"
 #include "linalg/checks.hpp"
 #include "masscal/dense.hpp"
 #include "regression/polynomial.hpp"
@@ -112,7 +113,7 @@ Regression pose(const Points& points, const CurveOptions& options) {
   const Index count = points.x.size();
   Regression problem{
       std::make_shared<Polynomial>(points.x.minCoeff(), points.x.maxCoeff(), options.degree),
-      Vector(2 * count), std::vector<Index>(count + 1), joint_covariance(points)};
+      Vector(2 * count), std::vector<Index>(count + 1), joint_covariance(points), options.rescale};
   for (Index i = 0; i < count; ++i) {
     problem.values(2 * i) = points.x(i);
     problem.values(2 * i + 1) = points.y(i);
@@ -135,7 +136,7 @@ Regression pose(const Points& points, const CurveOptions& options) {
 
 RegressionFit solve(const Points& points, const CurveOptions& options) {
   if (StraightLine::suits(points, options)) {
-    if (std::optional<RegressionFit> fit = StraightLine(points).fit()) {
+    if (std::optional<RegressionFit> fit = StraightLine(points).fit(options.rescale)) {
       return std::move(*fit);
     }
   }
@@ -176,6 +177,18 @@ TrialMap refit_line(const Points& points, const Vector& start, const Matrix& pow
   return general;
 }
 
+std::string second_minimum_warning(const Curve& curve, double chi2) {
+  const std::string against = " against " + significant(curve.fit.chi2, 3);
+  std::string text = "Another curve fits the points almost as well: it has chi2 = ";
+  if (curve.coefficients.size() == 2) {
+    text = "Another line fits the points almost as well: it has the slope " +
+           significant(curve.second_coefficients(1), 3) + " and chi2 = ";
+  }
+  return text + significant(chi2, 3) + against +
+         ". The uncertainties describe only the best fit, so they are too small. Measure more "
+         "points, or over a wider range of x. Monte Carlo shows the whole spread.";
+}
+
 }  // namespace
 
 Curve fit_curve(const Points& points, const CurveOptions& options) {
@@ -196,6 +209,10 @@ Curve fit_curve(const Points& points, const CurveOptions& options) {
   curve.covariance = gram(multiply(powers, cholesky(curve.series.covariance)));
   if (!curve.coefficients.allFinite() || !curve.covariance.allFinite()) {
     reject("the coefficients of the powers of x overflow; change the unit or the origin of x");
+  }
+  if (const auto& second = fit.second_minimum) {
+    curve.second_coefficients = multiply(powers, second->estimate);
+    curve.warnings.push_back(second_minimum_warning(curve, second->chi2));
   }
   return curve;
 }

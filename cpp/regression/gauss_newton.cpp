@@ -8,11 +8,11 @@
 #include "masscal/dense.hpp"
 #include "masscal/error.hpp"
 
-namespace masscal {
-namespace regression {
+namespace masscal::regression {
 namespace {
 
 constexpr int most_halvings = 30;
+constexpr int most_damped_steps = 400;
 
 double dot(const double* left, const double* right, Index count) {
   double sum = 0.0;
@@ -164,6 +164,7 @@ void GaussNewton::project_covariance() {
 // QR by modified Gram-Schmidt in the weighted inner product, at a tenth of the general solver's
 // cost for a line. It declines what that solver must judge: exact rows and a doubtful rank.
 bool GaussNewton::solve_independent() {
+  general_covariance_.resize(0, 0);
   const Index unknowns = linear_.design.cols();
   const Eigen::Map<const Vector> variances(linear_.covariance.blocks.data(), rows());
   if (solver_ != Solver::qr || !are_alike(variances.minCoeff(), variances.maxCoeff())) {
@@ -196,6 +197,21 @@ bool GaussNewton::solve_independent() {
   return step_.allFinite();
 }
 
+Matrix GaussNewton::covariance() const {
+  if (general_covariance_.size() > 0) {
+    return general_covariance_;
+  }
+  const Index unknowns = linear_.design.cols();
+  Matrix root = Matrix::Identity(unknowns, unknowns);
+  for (Index k = 0; k < unknowns; ++k) {
+    for (Index j = k + 1; j < unknowns; ++j) {
+      root.col(j) -= triangle_(k, j) * root.col(k);
+    }
+    root.col(k) /= std::sqrt(triangle_(k, k));
+  }
+  return gram(root);
+}
+
 // The rest of that solution. It declines if a point's share of the redundancy is so small that
 // cancellation would spoil it.
 bool GaussNewton::finish_independent(Solution& solution) {
@@ -203,19 +219,14 @@ bool GaussNewton::finish_independent(Solution& solution) {
   const auto weights = columns_.col(unknowns + 1);
   solution.precision_blocks.assign(rows(), 1.0);
   Eigen::Map<Vector> shares(solution.precision_blocks.data(), rows());
-  Matrix root = Matrix::Identity(unknowns, unknowns);
   for (Index k = 0; k < unknowns; ++k) {
     shares -= weights.cwiseProduct(columns_.col(k).cwiseAbs2()) / triangle_(k, k);
-    for (Index j = k + 1; j < unknowns; ++j) {
-      root.col(j) -= triangle_(k, j) * root.col(k);
-    }
-    root.col(k) /= std::sqrt(triangle_(k, k));
   }
   if (!(shares.minCoeff() > least_share)) {
     return false;
   }
   shares.array() *= weights.array();
-  solution.covariance = gram(root);
+  solution.covariance = covariance();
   solution.chi2 = dot(weighted_.data(), &columns_(0, unknowns), rows());
   solution.dof = rows() - unknowns;
   return std::isfinite(solution.chi2);
@@ -231,6 +242,7 @@ void GaussNewton::solve_step() {
   Solution solution = least_squares(linear_, options);
   step_ = std::move(solution.estimate);
   weighted_ = std::move(solution.weighted_residuals);
+  general_covariance_ = std::move(solution.covariance);
 }
 
 // The iterate after a whole step.
@@ -268,8 +280,12 @@ void GaussNewton::propose() {
   }
 }
 
-double GaussNewton::step_length() const {
-  return (next_.errors - current_.errors).cwiseProduct(step_scales_).cwiseAbs().maxCoeff();
+double GaussNewton::chi2() const {
+  return dot(current_.multipliers.data(), current_.errors.data(), values_.size());
+}
+
+double GaussNewton::distance_to(const Iterate& other) const {
+  return (other.errors - current_.errors).cwiseProduct(step_scales_).cwiseAbs().maxCoeff();
 }
 
 // Below this length, a step that does not shrink is the rounding of the values.
@@ -310,9 +326,6 @@ void GaussNewton::search_line() {
 }
 
 Vector GaussNewton::start() {
-  current_.parameters.setZero(linear_.design.cols());
-  current_.errors.setZero(values_.size());
-  linearise(current_);
   std::vector<double> variances(rows());
   for (Index i = 0; i < rows(); ++i) {
     const double u = u_(problem_.row_starts[i + 1] - 1);
@@ -321,13 +334,21 @@ Vector GaussNewton::start() {
   if (*std::min_element(variances.begin(), variances.end()) == 0.0) {
     variances.assign(rows(), 1.0);
   }
+  return start(Vector::Zero(values_.size()), std::move(variances));
+}
+
+Vector GaussNewton::start(const Vector& errors, std::vector<double> variances) {
+  current_.parameters.setZero(linear_.design.cols());
+  current_.errors = errors;
+  linearise(current_);
   Covariance other{{}, std::move(variances), {}};
   std::swap(linear_.covariance, other);
-  if (!solve_independent()) {
-    step_ = least_squares(linear_).estimate;
+  if (solve_independent()) {
+    std::swap(linear_.covariance, other);
+    return step_;
   }
   std::swap(linear_.covariance, other);
-  return step_;
+  return least_squares({linear_.design, linear_.observations, std::move(other), {}, {}}).estimate;
 }
 
 const Vector& GaussNewton::converge(const Eigen::Ref<const Vector>& values,
@@ -350,7 +371,7 @@ const Vector& GaussNewton::converge(const Eigen::Ref<const Vector>& values,
            " the adjusted points no longer determine the unknowns");
     }
     propose();
-    const double length = step_length();
+    const double length = distance_to(next_);
     const bool shrinks = length <= contraction * last;
     const bool done = length <= step_tolerance || (!shrinks && length <= rounding_floor());
     if (!done && !shrinks) {
@@ -364,6 +385,81 @@ const Vector& GaussNewton::converge(const Eigen::Ref<const Vector>& values,
   }
   fail("after " + std::to_string(most_iterations) + " steps it still moves the points by " +
        to_text(last) + " of their uncertainty");
+}
+
+void GaussNewton::move_to(Iterate iterate, int iterations) {
+  current_ = std::move(iterate);
+  iterations_ = iterations;
+}
+
+// Whole steps fail where they overshoot a minimum, and crawl where they fall far short of it. The
+// change between two steps shows which is the case, and gives the share of the next step to take
+// (Aitken's relaxation, or the step of Barzilai and Borwein). The share is kept positive, so that a
+// maximum or a saddle repels the iteration.
+bool GaussNewton::relax(double tolerance) {
+  double share = 1.0;
+  double shortest = std::numeric_limits<double>::infinity();
+  Vector move;
+  Vector last_move;
+  for (int step = 0; step < most_damped_steps; ++step) {
+    ++iterations_;
+    linearise(current_);
+    project_covariance();
+    try {
+      solve_step();
+    } catch (const Error&) {
+      return false;
+    }
+    propose();
+    move = (next_.errors - current_.errors).cwiseProduct(step_scales_);
+    if (!move.allFinite()) {
+      return false;
+    }
+    const double length = move.cwiseAbs().maxCoeff();
+    if (step > 0 && (length <= tolerance || (length >= shortest && length <= rounding_floor()))) {
+      std::swap(current_, next_);
+      return true;
+    }
+    if (step > 0) {
+      const Vector change = last_move - move;
+      const double along = dot(last_move.data(), change.data(), move.size());
+      share = along > 0.0 ? share * along / dot(change.data(), change.data(), move.size())
+                          : 2.0 * share;
+      share = std::clamp(share, 0.01, 20.0);
+    }
+    // No point moves by much more than its uncertainty, unless it is far from the curve.
+    const double reach = 1.0 + 0.25 * next_.errors.cwiseProduct(step_scales_).cwiseAbs().maxCoeff();
+    share = std::min(share, reach / length);
+    current_.parameters += share * step_;
+    current_.errors += share * (next_.errors - current_.errors);
+    shortest = std::min(shortest, length);
+    std::swap(last_move, move);
+  }
+  return false;
+}
+
+void GaussNewton::hold_slope(double slope) {
+  current_.parameters = Eigen::Vector2d(0.0, slope);
+  current_.errors.setZero(values_.size());
+  linearise(current_);
+  project_covariance();
+  const Eigen::Map<const Vector> variances(linear_.covariance.blocks.data(), rows());
+  step_.setZero(2);
+  if (independent_ && are_alike(variances.minCoeff(), variances.maxCoeff())) {
+    weighted_ = variances.cwiseInverse();
+    step_(0) = dot(weighted_.data(), linear_.observations.data(), rows()) /
+               dot(weighted_.data(), linear_.design.data(), rows());
+    weighted_.array() *= linear_.observations.array() - step_(0);
+  } else {
+    SolveOptions options;
+    options.weighted_residuals = true;
+    Solution solution = least_squares(
+        {linear_.design.leftCols(1), linear_.observations, linear_.covariance, {}, {}}, options);
+    step_(0) = solution.estimate(0);
+    weighted_ = std::move(solution.weighted_residuals);
+  }
+  propose();
+  std::swap(current_, next_);
 }
 
 RegressionFit GaussNewton::finish(bool gain) && {
@@ -397,15 +493,8 @@ RegressionFit GaussNewton::finish(bool gain) && {
           std::move(normalised),
           std::move(solution.gain),
           gain ? std::move(coefficients_) : Vector(),
-          gain ? std::move(next_.multipliers) : Vector()};
+          gain ? std::move(next_.multipliers) : Vector(),
+          {}};
 }
 
-}  // namespace regression
-
-RegressionFit regress(const Regression& problem, Solver solver, bool gain) {
-  regression::GaussNewton iteration(problem, solver);
-  iteration.converge(problem.values, iteration.start());
-  return std::move(iteration).finish(gain);
-}
-
-}  // namespace masscal
+}  // namespace masscal::regression

@@ -23,15 +23,43 @@ constexpr double least_share = 1e-4;
 
 class GaussNewton {
  public:
+  struct Iterate {
+    Vector parameters;
+    Vector multipliers;  // λ, with e = U λ
+    Vector errors;
+  };
+
   // `problem` must outlive this.
   GaussNewton(const Regression& problem, Solver solver);
 
   // Weighted least squares in y alone.
   Vector start();
+  // The same for x less `errors`, and with these variances of y.
+  Vector start(const Vector& errors, std::vector<double> variances);
   // Iterates on other values of the same covariance, and returns β.
   const Vector& converge(const Eigen::Ref<const Vector>& values, const Vector& parameters);
   // One more step, which also gives the covariance and the tests. It uses this object up.
   RegressionFit finish(bool gain) &&;
+
+  // The next three work on the values that converge() was last given.
+  void move_to(Iterate iterate, int iterations);
+  // Goes on by damped steps until one is shorter than `tolerance`. Returns whether it got there.
+  bool relax(double tolerance);
+  // For a line: moves to the best intercept and errors for this slope.
+  void hold_slope(double slope);
+
+  [[nodiscard]] const Iterate& current() const noexcept { return current_; }
+  [[nodiscard]] int iterations() const noexcept { return iterations_; }
+  [[nodiscard]] double chi2() const;
+  // The largest difference from the present errors, in units of their uncertainties.
+  [[nodiscard]] double distance_to(const Iterate& other) const;
+  [[nodiscard]] const Vector& values() const noexcept { return values_; }
+  [[nodiscard]] const Vector& u() const noexcept { return u_; }
+  // Of the last step: the covariance of β, and the blocks of B U Bᵀ.
+  [[nodiscard]] Matrix covariance() const;
+  [[nodiscard]] const std::vector<double>& projected_blocks() const noexcept {
+    return linear_.covariance.blocks;
+  }
 
  private:
   struct Block {
@@ -41,11 +69,6 @@ class GaussNewton {
     Index size;
     const double* elements;
   };
-  struct Iterate {
-    Vector parameters;
-    Vector multipliers;  // λ, with e = U λ
-    Vector errors;
-  };
 
   [[nodiscard]] Index rows() const noexcept { return linear_.design.rows(); }
   void linearise(const Iterate& at);
@@ -54,7 +77,6 @@ class GaussNewton {
   bool solve_independent();
   bool finish_independent(Solution& solution);
   void propose();
-  [[nodiscard]] double step_length() const;
   [[nodiscard]] double rounding_floor() const;
   double merit(const Iterate& at);
   void search_line();
@@ -79,6 +101,7 @@ class GaussNewton {
   Vector weighted_;  // w
   Matrix columns_;
   Matrix triangle_;
+  Matrix general_covariance_;  // empty if the last step was by Gram-Schmidt
 };
 
 }  // namespace masscal::regression

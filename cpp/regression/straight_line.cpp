@@ -6,6 +6,7 @@
 
 #include "masscal/dense.hpp"
 #include "regression/gauss_newton.hpp"
+#include "regression/uniqueness.hpp"
 
 namespace masscal::regression {
 
@@ -88,9 +89,14 @@ double StraightLine::advance(Triangle triangle) {
   const auto row = rows();
   const double b = basis_.line_coefficient(parameters_(1));
   double length = 0.0;
+  double chi2 = 0.0;
+  double steepest = 0.0;
   for (Index i = 0; i < count_; ++i) {
     const auto [xx, xy, yy] = covariance(i);
-    const double of_y = weights_(i) * triangle.residual(row(i));
+    const double residual = triangle.residual(row(i));
+    const double of_y = weights_(i) * residual;
+    chi2 += of_y * residual;
+    steepest = std::max(steepest, xx * weights_(i));
     const double of_x = b * of_y;
     const Eigen::Vector2d next(0.0 + xx * of_x + xy * of_y, 0.0 + xy * of_x + yy * of_y);
     auto errors = errors_.segment<2>(2 * i);
@@ -99,7 +105,15 @@ double StraightLine::advance(Triangle triangle) {
     errors = next;
   }
   parameters_ += triangle.step();
+  chi2_ = chi2;
+  steepest_ = steepest;
+  slope_variance_ = basis_.line_coefficient(1.0) * basis_.line_coefficient(1.0) / triangle.spread;
   return length;
+}
+
+// The test of uniqueness.hpp.
+bool StraightLine::is_only_minimum(double level) const {
+  return line_safety * level * slope_variance_ * steepest_ <= 1.0;
 }
 
 bool StraightLine::converge() {
@@ -123,10 +137,10 @@ std::optional<Eigen::Vector2d> StraightLine::refit(const double* values, const V
   y_ = {values + 1, 2};
   parameters_ = start;
   errors_.setZero();
-  return converge() ? std::optional(parameters_) : std::nullopt;
+  return converge() && is_only_minimum(chi2_) ? std::optional(parameters_) : std::nullopt;
 }
 
-std::optional<RegressionFit> StraightLine::fit() && {
+std::optional<RegressionFit> StraightLine::fit(bool rescaled) && {
   std::optional<Triangle> triangle = reduce([this](Index i) {
     const double u = std::sqrt(covariance(i).yy);
     return u * u;
@@ -135,7 +149,9 @@ std::optional<RegressionFit> StraightLine::fit() && {
     return std::nullopt;
   }
   parameters_ = triangle->step();
-  triangle = converge() ? reduce() : std::nullopt;
+  const bool found =
+      converge() && is_only_minimum(chi2_ + chi2_margin(chi2_, count_ - 2, rescaled));
+  triangle = found ? reduce() : std::nullopt;
   if (!triangle) {
     return std::nullopt;
   }

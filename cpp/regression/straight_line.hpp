@@ -2,7 +2,8 @@
 //
 // A step is three passes over the points, which work out each row again instead of storing it. So
 // a small fit is fast, and a large one does not wait for memory. Only plain steps are taken: where
-// GaussNewton would search the line or call the general solver, this declines.
+// GaussNewton would search the line or call the general solver, or where there may be a second
+// minimum, this declines.
 #pragma once
 
 #include <optional>
@@ -20,7 +21,7 @@ class StraightLine {
   explicit StraightLine(const Points& points);
 
   // The fit of the points. It uses this object up.
-  std::optional<RegressionFit> fit() &&;
+  std::optional<RegressionFit> fit(bool rescaled) &&;
   // β for other values x₀, y₀, x₁, y₁, … of the same covariance.
   std::optional<Eigen::Vector2d> refit(const double* values, const Vector& start);
 
@@ -66,6 +67,7 @@ class StraightLine {
   std::optional<Triangle> reduce();
   double advance(Triangle triangle);
   bool converge();
+  [[nodiscard]] bool is_only_minimum(double level) const;
 
   Index count_;
   Polynomial basis_;
@@ -76,6 +78,11 @@ class StraightLine {
   Column correlation_;
   Eigen::Vector2d parameters_ = Eigen::Vector2d::Zero();
   int iterations_ = 0;
+  // Of the last step: chi-squared, the variance of dy/dx, and the greatest u_x² / variance of a
+  // row.
+  double chi2_ = 0.0;
+  double slope_variance_ = 0.0;
+  double steepest_ = 0.0;
   Vector errors_;
   Vector step_scales_;
   Vector weights_;

@@ -1,5 +1,5 @@
 #include "masscal/dense.hpp"
-#include "regression/gauss_newton.hpp"
+#include "regression/minimiser.hpp"
 
 namespace masscal {
 
@@ -13,12 +13,12 @@ TrialMap refit_each_trial(Regression problem, Vector estimate, Matrix transform,
   const auto shared = std::make_shared<const Shared>(
       Shared{std::move(problem), std::move(estimate), std::move(transform), std::move(offset)});
   const auto make = [shared]() -> TrialMap::Function {
-    return [shared, iteration = regression::GaussNewton(shared->problem, Solver::qr)](
+    return [shared, minimiser = regression::Minimiser(shared->problem, Solver::qr)](
                std::uint64_t trial, const double* outputs, double* results) mutable {
       Eigen::Map<Vector> found(results, shared->offset.size());
       found = shared->offset;
       try {
-        const Vector& parameters = iteration.converge(
+        const Vector& parameters = minimiser.refit(
             Eigen::Map<const Vector>(outputs, shared->problem.values.size()), shared->estimate);
         for (Index j = 0; j < parameters.size(); ++j) {
           found += parameters(j) * shared->transform.col(j);

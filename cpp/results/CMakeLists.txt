@@ -4,4 +4,5 @@ target_sources(masscal_core PRIVATE
   monte_carlo.cpp
   regression.cpp
   result.cpp
+  scale.cpp
   shared_fields.cpp)

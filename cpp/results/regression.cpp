@@ -107,6 +107,9 @@ void CurveResult::list(FieldSearch& field) const {
   field("variance_factor", found.variance_factor);
   field("residuals", [&] { return Field(fit.errors).in_rows_of(2); });
   field("normalised", fit.normalised);
+  field("second_minimum.coefficients", found.second_coefficients);
+  field("second_minimum.chi2", fit.second_minimum ? fit.second_minimum->chi2 : missing);
+  field("warnings", found.warnings);
   list_consistency(field, [&]() -> auto& {
     if (!consistency) {
       consistency = assess_curve(points.x, fit.chi2, fit.dof, fit.normalised, options.rescale);

@@ -53,8 +53,16 @@ void check_variance_model(const Problem& problem) {
   if (model.readings != 0 && model.readings < 3) {
     reject("an RTR sequence needs at least 3 readings, not " + std::to_string(model.readings));
   }
-  if (problem.constraints.total_readings < 0) {
-    reject("the total number of readings cannot be negative");
+  // The job that is written for a scheme has a row for each reading.
+  constexpr int most_readings = 1000;
+  if (model.readings > most_readings) {
+    reject("a sequence can have at most " + std::to_string(most_readings) + " readings, not " +
+           std::to_string(model.readings));
+  }
+  if (const int total = problem.constraints.total_readings;
+      total < 0 || total > most_readings * most_weighings) {
+    reject("the total number of readings must be from 0 to " +
+           std::to_string(most_readings * most_weighings) + ", not " + std::to_string(total));
   }
 }
 

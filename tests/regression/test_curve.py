@@ -4,6 +4,7 @@ import pickle
 import numpy as np
 import pytest
 import scipy.optimize
+from curve_problems import assert_equals_reference, random_points
 from linalg_problems import assert_same_bits
 from numpy.polynomial import polynomial
 
@@ -13,27 +14,6 @@ from masscal.reference import regression as reference
 from masscal.regression import compare_degrees, suggest_degree
 
 FORMS = ["independent", "correlated", "factor", "full", "some exact"]
-
-
-def random_points(seed, degree, form="independent", count=14, noise=1.0):
-    """Arguments of fit_curve, and the covariance of all x and then all y."""
-    random = np.random.default_rng([seed, degree])
-    x = np.sort(random.uniform(-1, 3, count))
-    u_x, u_y = noise * random.uniform(0.02, 0.08, count), noise * random.uniform(0.05, 0.2, count)
-    if form == "some exact":
-        u_x[::3], u_y[1] = 0, 0
-    points, covariance = {"u_x": u_x, "u_y": u_y}, np.diag(np.concatenate([u_x, u_y]) ** 2)
-    if form == "correlated":
-        points["correlation"] = random.uniform(-0.9, 0.9, count)
-        cross = np.diag(points["correlation"] * u_x * u_y, count)
-        covariance += cross + cross.T
-    elif form in ("factor", "full"):
-        factor = random.normal(0, 0.03, (2 * count, 3))
-        covariance += factor @ factor.T
-        points = points | {"factor": factor} if form == "factor" else {"covariance": covariance}
-    exact = np.concatenate([x, polynomial.polyval(x, random.uniform(0.3, 1, degree + 1))])
-    drawn = exact + _core.linalg.cholesky(covariance) @ random.normal(size=2 * count)
-    return points | {"x": drawn[:count], "y": drawn[count:], "degree": degree}, covariance
 
 
 def minimise_directly(points, covariance):
@@ -128,17 +108,6 @@ def test_agrees_with_odrpack(degree):
         assert (abs(curve.coefficients - found.beta) < 1e-5 * curve.u).all()
         assert (abs(curve.covariance - found.cov_beta) < 1e-4 * np.outer(curve.u, curve.u)).all()
         assert curve.chi2 == pytest.approx(found.sum_square, rel=1e-10)
-
-
-def assert_equals_reference(points):
-    curve, twin = fit_curve(**points), reference.fit_curve(**points)
-    assert_same_bits(curve.coefficients, twin.coefficients)
-    assert_same_bits(curve.covariance, twin.covariance)
-    assert_same_bits(curve.normalised_residuals, twin.fit.normalised)
-    assert_same_bits(curve._errors.T.ravel(), twin.fit.errors)
-    assert_same_bits(curve.fitted_x, points["x"] - twin.fit.errors[::2])
-    assert (curve.chi2, curve.iterations) == (twin.fit.chi2, twin.fit.iterations)
-    return curve
 
 
 @pytest.mark.parametrize("degree", [0, 1, 3])
@@ -268,10 +237,11 @@ def test_each_trial_is_the_references_refit_to_the_bit(degree, noise, kernel):
     points, _ = random_points(0, degree, "correlated", noise=noise)
     simulation, graph = _core.regression.curve_trials(fit_curve(**points)._points, degree, False, 3)
     twin = reference.fit_curve(**points)
-    iteration, powers = reference.GaussNewton(twin.problem), twin.problem.model.powers()
-    drawn = reference_trials.Simulation(graph, 3).sample(0, 20, 1)
-    refits = np.array([iteration.converge(values, twin.fit.estimate) for values in drawn])
-    assert_same_bits(simulation.sample(0, 20, 1), _core.linalg.multiply(refits, powers.T))
+    minimiser, powers = reference.Minimiser(twin.problem), twin.problem.model.powers()
+    trials = 20 if noise == 1 else 8  # the reference scans a hard line slowly
+    drawn = reference_trials.Simulation(graph, 3).sample(0, trials, 1)
+    refits = np.array([minimiser.refit(values, twin.fit.estimate) for values in drawn])
+    assert_same_bits(simulation.sample(0, trials, 1), _core.linalg.multiply(refits, powers.T))
 
 
 @pytest.mark.parametrize(

@@ -46,6 +46,8 @@ SWAP = [0, 0, 0, 0, 1, -1]
             "cannot be used with a restraint",
         ),
         ({"total_readings": 14}, "at least 3 readings"),
+        ({"total_readings": 10**6 + 1}, "from 0 to 1000000, not 1000001"),
+        ({"variance": VarianceModel(readings=1001)}, "at most 1000 readings, not 1001"),
         ({"loss": "best"}, "loss must be one of"),
         ({"references": []}, "at least one reference"),
         ({"references": [6]}, "from 0 to 5"),

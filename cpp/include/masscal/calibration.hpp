@@ -39,7 +39,8 @@ struct Rows {
   std::vector<Place> places;       // in the job, of each difference and reference
   Index differences = 0;
   Index references = 0;
-  Matrix design;  // (differences + references) × estimated weights
+  Index joinable = 0;  // for covariance_of(): the differences, unless the job says otherwise
+  Matrix design;       // (differences + references) × estimated weights
 };
 
 // One difference or reference in the light of the others.

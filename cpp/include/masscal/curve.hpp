@@ -4,6 +4,8 @@
 // powers of x are for the record: far from x = 0 they cancel, and lose digits that the fit has.
 #pragma once
 
+#include <string>
+
 #include "masscal/regression.hpp"
 
 namespace masscal {
@@ -43,6 +45,9 @@ struct Curve {
   Matrix covariance;
   double variance_factor = 1.0;
   RegressionFit fit;  // its quantities are x₀, y₀, x₁, y₁, …
+  // If the fit has a second minimum: its coefficients of powers of x, and a warning.
+  Vector second_coefficients;
+  std::vector<std::string> warnings;
 };
 
 Curve fit_curve(const Points& points, const CurveOptions& options = {});

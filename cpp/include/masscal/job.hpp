@@ -313,6 +313,8 @@ struct ModelSettings {
   bool rounding_is_independent = false;             // see mass/rounding.cpp
   bool scale_error_is_of_observed = false;          // see mass/scale.hpp
   bool correlated_dof_is_joint = false;             // see mass/budget.cpp
+  // Many small groups of correlated inputs become blocks. Only the time and the last digits change.
+  bool join_correlated = true;
 
   void declare(Columns& column) {
     column("model.variance_factor", estimate_variance_factor).one_of({"known", "estimated"});
@@ -326,6 +328,7 @@ struct ModelSettings {
     column("model.rounding", rounding_is_independent).one_of({"persistent", "independent"});
     column("model.scale_error", scale_error_is_of_observed).one_of({"fitted", "observed"});
     column("model.correlated_dof", correlated_dof_is_joint).one_of({"separate", "joint"});
+    column("model.join_correlated", join_correlated);
   }
 };
 

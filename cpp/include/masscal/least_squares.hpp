@@ -29,6 +29,13 @@
 
 namespace masscal {
 
+// Further columns of F that are 0 in all but a few rows. least_squares() adds them to B, and joins
+// the blocks that they connect, so that any number of them costs linear time. Fit refuses them.
+struct LocalErrors {
+  std::vector<Index> rows;  // in rising order
+  Matrix effects;           // a row for each of those, and a column for each error
+};
+
 // U = B + F Fᵀ. Each block of B is positive semi-definite; a variance may be 0.
 struct Covariance {
   // The orders of the blocks along the diagonal of B. Empty means that every block is 1 × 1.
@@ -36,6 +43,7 @@ struct Covariance {
   // The blocks, one after another, each in full. For 1 × 1 blocks these are the variances.
   std::vector<double> blocks;
   Matrix factor;  // F, n × r; or empty
+  std::vector<LocalErrors> local{};
 
   // A whole n × n matrix, split into the smallest blocks that hold its non-zero elements.
   static Covariance from_dense(const Matrix& covariance);

@@ -215,6 +215,20 @@ MASSCAL_API masscal_status masscal_curve_invert(const masscal_result* curve, int
                                                 const double* y, const double* u_y,
                                                 masscal_result** result, masscal_error* error);
 
+/* A continuous scale. `design` is points × unknowns. `y` and `x` are points × replicates, and hold
+ * the readings of the standard and of the device. The options give the rest of the model, and what
+ * is known of the type A errors. An experiment that cannot be evaluated is refused. */
+MASSCAL_API masscal_status masscal_scale(int64_t points, int64_t unknowns, const double* design,
+                                         int64_t replicates, const double* y, const double* x,
+                                         const masscal_options* options, masscal_result** result,
+                                         masscal_error* error);
+
+/* Says before any measurement whether that experiment can be evaluated, and what it lacks. */
+MASSCAL_API masscal_status masscal_scale_plan(int64_t points, int64_t unknowns,
+                                              const double* design, int64_t replicates,
+                                              const masscal_options* options,
+                                              masscal_result** result, masscal_error* error);
+
 /* ---- Monte Carlo ---- */
 
 /* Propagates the distributions of the inputs of a calibration, an aerostatic weighing or a curve.

@@ -17,11 +17,14 @@ namespace masscal {
 
 // Of the first rows of `rows`, which `block_sizes` divides into blocks. Columns of F follow the
 // order of the inputs, and then that of the correlated groups.
+//
+// Each column of F costs as much as an unknown. So if more than 500 of them act only on small sets
+// of the first `joinable` rows, those become local errors. Refuses an F that is still too large.
 Covariance covariance_of(const Graph& graph, const Linearisation& rows,
-                         const std::vector<Index>& block_sizes);
+                         const std::vector<Index>& block_sizes, Index joinable = 0);
 
-// As that, from the chosen inputs only and without their correlations. Each must belong to one
-// block.
+// As covariance_of(), from the chosen inputs only and without their correlations. Each must belong
+// to one block.
 Covariance covariance_from(const std::vector<bool>& chosen, const Graph& graph,
                            const Linearisation& rows, const std::vector<Index>& block_sizes);
 

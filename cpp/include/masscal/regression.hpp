@@ -8,12 +8,17 @@
 // a linear fit whose covariance is B U Bᵀ, which keeps the structure of U: the cost is linear in
 // the rows. A step that is not well shorter than the last is halved until it lowers the merit
 // ½ eᵀ U⁻¹ e + 2 Σ |w| |misclosure|, where w are the rows' multipliers. The iteration ends when no
-// error changes by 1e-9 of its uncertainty, or rounding stops it. Failing that, it throws
-// no_convergence. The covariance of β is that of the last linear fit, at the adjusted x; it is
-// never rescaled here.
+// error changes by 1e-9 of its uncertainty, or rounding stops it. If it stalls, it starts again
+// with damped steps, and if those fail too it throws no_convergence. The covariance of β is that of
+// the last linear fit, at the adjusted x; it is never rescaled here.
+//
+// A polynomial through points with very uncertain x can have several minima. Unless a quick test
+// rules that out, a line is scanned through every direction, and a higher degree is started from
+// several other curves. The lowest minimum is the result, in each Monte Carlo trial too.
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "masscal/least_squares.hpp"
@@ -39,6 +44,14 @@ struct Regression {
   Vector values;                  // row after row: its x, then its y
   std::vector<Index> row_starts;  // in `values`, and then the end
   Covariance covariance;          // of `values`; positive semi-definite, in blocks of whole rows
+  bool rescaled = false;          // the covariance is known but for a factor
+};
+
+// Another minimum that the data cannot rule out: its chi2 is less than 4 above the lowest, which is
+// two standard deviations. For a rescaled problem the margin is 4 chi2 / dof.
+struct SecondMinimum {
+  Vector estimate;
+  double chi2 = 0.0;
 };
 
 struct RegressionFit {
@@ -57,6 +70,7 @@ struct RegressionFit {
   Matrix gain;
   Vector coefficients;
   Vector multipliers;
+  std::optional<SecondMinimum> second_minimum;
 };
 
 RegressionFit regress(const Regression& problem, Solver solver = Solver::qr, bool gain = false);

@@ -9,6 +9,7 @@ from masscal.job import Job
 class Rows:
     block_sizes: list[int]
     differences: int
+    joinable: int
     references: int
     design: Floats
     values: list[float]

@@ -10,6 +10,7 @@ from masscal.regression.weighing_result import Hydrostatic
 _Points = tuple[Floats | None, ...]
 # low, high, coefficients, covariance
 _Series = tuple[float, float, Floats, Floats]
+_Figures = tuple[Floats, Floats, float, int, float, int, Floats, Floats, Floats, _Series, _Points]
 
 class Solution:
     def __getitem__(self, name: str, /) -> Any: ...
@@ -17,9 +18,10 @@ class Solution:
     def warnings(self) -> list[tuple[str, str, int | None]]: ...
     def regression(self) -> dict[str, Any]: ...
 
+# The second tuple is empty, or holds a second minimum and the warnings.
 def fit_curve(
     points: _Points, degree: int, rescale: bool, svd: bool, /
-) -> tuple[Floats, Floats, float, int, float, int, Floats, Floats, Floats, _Series, _Points]: ...
+) -> tuple[_Figures, tuple[Any, ...]]: ...
 def use_curve(
     series: _Series, values: Floats, u: Floats, inverse: bool, /
 ) -> tuple[Floats, Floats, Floats, Floats]: ...

@@ -23,6 +23,7 @@ EARLIER_SETTINGS: dict[str, dict[str, object]] = {
     "0.1.0": {
         "air.buoyancy": "ignored",
         "model.correlated_dof": "joint",
+        "model.join_correlated": False,
         "model.reference_errors": "independent",
         "model.rounding": "independent",
         "model.scale_error": "observed",

@@ -25,7 +25,7 @@ def solve_in_numpy(
         return reference.calibration.calibrate(
             graph,
             reference.calibration.Rows(
-                solution.row_nodes(), rows.block_sizes, rows.differences, rows.design
+                solution.row_nodes(), rows.block_sizes, rows.differences, rows.design, rows.joinable
             ),
             by,
             roles=[weight.role for weight in job.weights],

@@ -54,6 +54,9 @@ class ModelSettings:
     scale_error: Literal["fitted", "observed"] = "fitted"
     # "joint" says that the uncertainties of correlated inputs were estimated from the same data.
     correlated_dof: Literal["separate", "joint"] = "separate"
+    # Fits many small groups of correlated inputs in linear time. False repeats the last digits of
+    # release 0.1.0, which is slow for more than 500 such inputs.
+    join_correlated: bool = True
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

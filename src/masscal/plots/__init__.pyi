@@ -1,7 +1,7 @@
 from .calibration import budget, conformity, correlations, residuals
 from .history import control_chart
 from .panels import histograms, methods
-from .regression import aerostatic_fit, aerostatic_residuals, curve_fit
+from .regression import aerostatic_fit, aerostatic_residuals, curve_fit, scale_fit
 from .schemes import losses
 
 __all__ = [
@@ -16,4 +16,5 @@ __all__ = [
     "losses",
     "methods",
     "residuals",
+    "scale_fit",
 ]

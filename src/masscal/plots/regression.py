@@ -11,7 +11,7 @@ from masscal.arrays import Floats
 from masscal.plots import canvas
 from masscal.plots.canvas import expect, label, legend_above, points, stacked
 from masscal.plots.panels import panel_grid
-from masscal.regression import Aerostatic, Curve
+from masscal.regression import Aerostatic, Curve, ScaleFit
 
 _BAND = "#cfe3f2"
 
@@ -34,6 +34,27 @@ def curve_fit(curve: Curve, *, x_unit: str = "", y_unit: str = "") -> Figure:
     top.set_ylabel(f"y{y_unit}")
     middle.set_ylabel(f"y − curve{y_unit}")
     bottom.set_xlabel(f"x{x_unit}")
+    legend_above(figure)
+    return figure
+
+
+def scale_fit(
+    fit: ScaleFit, *, nominal: Floats | None = None, unit: str = "", coverage: float = 0.95
+) -> Figure:
+    """What was observed at each point, the fit with its expanded uncertainty, and the normalised
+    residuals. The points are placed by their `nominal` values, or else numbered."""
+    positions = np.arange(len(expect(fit, ScaleFit).fitted), dtype=float)
+    x = positions if nominal is None else nominal
+    figure, (upper, lower) = stacked(4.0, rows=2)
+    order, suspect = np.argsort(x), np.isin(positions, fit.suspects)
+    fitted, reach = fit.fitted[order], fit.expanded_u_fitted(coverage)[order]
+    upper.fill_between(x[order], fitted - reach, fitted + reach, color=_BAND, label="U of the fit")
+    upper.plot(x[order], fitted, color="black", linewidth=0.8, label="fit")
+    points(upper, x, fit.observed, suspect)
+    canvas.normalised_points(lower, x, fit.normalised_residuals, suspect)
+    unit = f" [{label(unit)}]" if unit else ""
+    upper.set_ylabel("W" if nominal is None else f"correction{unit}")
+    lower.set_xlabel("point" if nominal is None else f"nominal value{unit}")
     legend_above(figure)
     return figure
 

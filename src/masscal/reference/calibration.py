@@ -5,15 +5,20 @@ residuals gave its inputs.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from masscal.arrays import Floats
 from masscal.arrays.graph import GraphData
 from masscal.reference.graph import linearise
 from masscal.reference.linalg import Solution, cholesky, gram, least_squares, multiply
+from masscal.reference.linalg.local_errors import BlockSets, LocalErrors, join_blocks
+
+MOST_PLAIN_COLUMNS = 500
+SMALL_SET = 64
 
 
 class Rows(NamedTuple):
@@ -23,13 +28,16 @@ class Rows(NamedTuple):
     block_sizes: Sequence[int]
     differences: int
     design: Floats
+    joinable: int = 0
+    """How many of the first rows may be joined into blocks."""
 
 
 class Covariance(NamedTuple):
-    """Blocks along the diagonal, plus `factor @ factor.T`."""
+    """Blocks along the diagonal, plus `factor @ factor.T`, plus the local errors."""
 
     blocks: list[Floats]
     factor: Floats
+    local: Sequence[LocalErrors] = ()
 
 
 class Fit(NamedTuple):
@@ -48,8 +56,22 @@ def _spans(block_sizes: Sequence[int], rows: int) -> list[slice]:
     ]
 
 
+def _local_rows(
+    shared: list[NDArray[np.integer]], depends: Floats, spans: list[slice], joinable: int
+) -> dict[int, NDArray[np.intp]]:
+    """For each of the shared errors that is local: the rows that it acts on."""
+    rows = [np.flatnonzero(depends[:, members].any(axis=1)) for members in shared]
+    sets, local = BlockSets([span.stop - span.start for span in spans]), {}
+    for at in sorted(range(len(shared)), key=lambda at: len(rows[at])):
+        own = rows[at]
+        if len(own) and own[-1] < joinable and len(sets.of(own)) <= max(SMALL_SET, len(shared[at])):
+            sets.join(own)
+            local[at] = own
+    return local if sum(len(shared[at]) for at in local) > MOST_PLAIN_COLUMNS else {}
+
+
 def _covariance(
-    graph: GraphData, effects: Floats, depends: Floats, spans: list[slice]
+    graph: GraphData, effects: Floats, depends: Floats, spans: list[slice], joinable: int
 ) -> Covariance:
     """`effects` is the Jacobian times each input's u; `depends` marks its structural entries."""
     effects = effects[: spans[-1].stop]
@@ -57,12 +79,16 @@ def _covariance(
     independent = np.ones(effects.shape[1], bool)
     for group in graph.groups:
         independent[group.members] = False
-    local = (blocks_reached == 1) & independent
-    shared = (blocks_reached > 1) & independent & (graph.input_u > 0)
-    columns = [effects[:, shared]]
+    own = (blocks_reached == 1) & independent
+    blocks = [gram(effects[span][:, own & depends[span].any(axis=0)]) for span in spans]
+
+    single = np.argwhere((blocks_reached > 1) & independent & (graph.input_u > 0))
+    columns = [effects[:, members] for members in single]
     columns += [multiply(effects[:, g.members], cholesky(g.correlation)) for g in graph.groups]
-    blocks = [gram(effects[span][:, local & depends[span].any(axis=0)]) for span in spans]
-    return Covariance(blocks, np.hstack(columns))
+    rows = _local_rows([*single, *(g.members for g in graph.groups)], depends, spans, joinable)
+    factor = [part for at, part in enumerate(columns) if at not in rows]
+    local = [LocalErrors(rows[at], columns[at][rows[at]]) for at in sorted(rows)]
+    return Covariance(blocks, np.hstack([effects[:, :0], *factor]), local)
 
 
 def _propagate(gain: Floats, covariance: Covariance, spans: list[slice]) -> Floats:
@@ -72,22 +98,25 @@ def _propagate(gain: Floats, covariance: Covariance, spans: list[slice]) -> Floa
         else multiply(gain[:, span], cholesky(block))
         for span, block in zip(spans, covariance.blocks, strict=True)
     ]
+    spread += [multiply(gain[:, rows], effects) for rows, effects in covariance.local]
     return gram(np.hstack([*spread, multiply(gain, covariance.factor)]))
 
 
 def _solve(design: Floats, values: Floats, covariance: Covariance) -> Solution:
     """The rows that the covariance does not cover are restraints."""
-    fitted = sum(map(len, covariance.blocks))
-    return least_squares(
-        design[:fitted],
-        values[:fitted],
-        np.concatenate([block.ravel() for block in covariance.blocks]),
-        block_sizes=[len(block) for block in covariance.blocks],
-        factor=covariance.factor,
-        restraints=design[fitted:],
-        restraint_values=values[fitted : len(design)],
+    order, blocks = join_blocks(covariance.blocks, covariance.local)
+    solution = least_squares(
+        design[order],
+        values[order],
+        np.concatenate([block.ravel() for block in blocks]),
+        block_sizes=[len(block) for block in blocks],
+        factor=covariance.factor[order],
+        restraints=design[len(order) :],
+        restraint_values=values[len(order) : len(design)],
         gain=True,
     )
+    given = np.argsort(order)
+    return replace(solution, gain=solution.gain[:, given], residuals=solution.residuals[given])
 
 
 def _gauss_markov(rows: Rows, values: Floats, covariance: Covariance) -> tuple[Solution, bool]:
@@ -107,7 +136,7 @@ def _gauss_markov(rows: Rows, values: Floats, covariance: Covariance) -> tuple[S
     blocks = covariance.blocks
     if held:
         blocks, factor = blocks[: rows.differences - count], factor[: rows.differences]
-    return _solve(rows.design, values, Covariance(blocks, factor)), held
+    return _solve(rows.design, values, Covariance(blocks, factor, covariance.local)), held
 
 
 def calibrate(
@@ -128,7 +157,8 @@ def calibrate(
     effects[entries] = derivatives * graph.input_u[inputs]
     depends[entries] = 1
 
-    fitted = _covariance(graph, effects, depends, _spans(rows.block_sizes, len(rows.design)))
+    spans = _spans(rows.block_sizes, len(rows.design))
+    fitted = _covariance(graph, effects, depends, spans, rows.joinable)
     solution, held = _gauss_markov(rows, values, fitted)
     chi2 = solution.chi2 if solution.dof else 0.0
     if method != "gauss-markov":
@@ -153,5 +183,5 @@ def calibrate(
                 gain[weight] = np.arange(len(values)) == row
 
     spans = _spans(rows.block_sizes, len(values))
-    covariance = _propagate(gain, _covariance(graph, effects, depends, spans), spans)
+    covariance = _propagate(gain, _covariance(graph, effects, depends, spans, rows.joinable), spans)
     return Fit(gain, multiply(gain, values[:, None])[:, 0], covariance, chi2)

@@ -70,6 +70,9 @@ class Curve(Result):
     rescaled: bool
     trials: MonteCarlo | None = field(default=None, metadata={"key": "monte_carlo"})
     """The run that `with_monte_carlo` added."""
+    second_minimum: tuple[Floats, float] | None = None
+    """The coefficients and chi-squared of another curve that fits almost as well, if there is one."""
+    _remarks: tuple[str, ...] = field(default=(), metadata={"key": "remarks"})
 
     def __post_init__(self) -> None:
         """The core's arrays are read-only already, and a small fit must stay quick."""
@@ -137,9 +140,9 @@ class Curve(Result):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The messages of the checks that fail, and the warnings of a Monte Carlo run."""
+        """The messages of failed checks, and the warnings of the fit and of a Monte Carlo run."""
         failed = (check.message for check in checks_in(self._assessment()) if not check.passed)
-        return warnings_with(self.trials, tuple(failed))
+        return warnings_with(self.trials, (*failed, *self._remarks))
 
     def _assessment(self) -> Fields:
         return assess_curve(self.x, self.chi2, self.dof, self.normalised_residuals, self.rescaled)
@@ -241,7 +244,8 @@ def fit_curve(
 ) -> Curve:
     """Fit a polynomial to n points by generalised distance regression (ISO/TS 28037).
 
-    The covariance of the points is the sum of the three forms that may be given.
+    The covariance of the points is the sum of the three forms that may be given. If chi-squared has
+    several minima, the result is the lowest, and it warns of another that is nearly as low.
 
     Args:
         u_x, u_y: Independent standard uncertainties: one for all points, or one for each.
@@ -271,9 +275,11 @@ def fit_curve(
         None if factor is None else as_floats(factor, "factor"),
     )
     rescale = bool(rescale)
-    return Curve(*core.fit_curve(points, degree, rescale, is_svd(solver)), rescale)
+    figures, second = core.fit_curve(points, degree, rescale, is_svd(solver))
+    return Curve(*figures, rescale, None, *second)
 
 
 def with_degree(curve: Curve, degree: int) -> Curve:
     """The same points, fitted with another degree."""
-    return Curve(*core.fit_curve(curve._points, degree, curve.rescaled, False), curve.rescaled)
+    figures, second = core.fit_curve(curve._points, degree, curve.rescaled, False)
+    return Curve(*figures, curve.rescaled, None, *second)

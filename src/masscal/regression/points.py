@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections.abc import Sequence
 from dataclasses import MISSING, dataclass, field
 from typing import Any, NamedTuple
 
@@ -13,17 +14,17 @@ from masscal.io import read_table
 from masscal.job.tables import Row
 
 
-def _column(header: str, default: object = None, unit: str = "any") -> Any:
+def table_column(header: str, default: object = None, unit: str = "any") -> Any:
     return field(default=default, metadata={"header": header, "unit": unit})
 
 
 @dataclass(frozen=True, slots=True)
 class Point(Row):
-    x: float = _column("x", MISSING)
-    y: float = _column("y", MISSING)
-    u_x: float | None = _column("u x")
-    u_y: float | None = _column("u y")
-    correlation: float | None = _column("correlation", unit="1")
+    x: float = table_column("x", MISSING)
+    y: float = table_column("y", MISSING)
+    u_x: float | None = table_column("u x")
+    u_y: float | None = table_column("u y")
+    correlation: float | None = table_column("correlation", unit="1")
 
 
 class PointTable(NamedTuple):
@@ -34,22 +35,26 @@ class PointTable(NamedTuple):
     warnings: tuple[str, ...]
 
 
+def filled_column(rows: Sequence[Row], name: str) -> Floats | None:
+    """The cells of a column, or None if it has none. It must be filled in every row or in none."""
+    cells, header = [getattr(row, name) for row in rows], name.replace("_", " ")
+    if all(cell is None for cell in cells):
+        return None
+    for row, cell in zip(rows, cells, strict=True):
+        if cell is None:
+            raise InputError(f"{row.origin}: '{header}' is empty; write 0 if that is meant")
+        if (name.startswith("u_") and cell < 0) or (name == "correlation" and abs(cell) > 1):
+            raise InputError(f"{row.origin}: '{header}' cannot be {cell:.12g}")
+    return np.array(cells, dtype=float)
+
+
 def read_point_table(path: str | os.PathLike[str]) -> PointTable:
     table = read_table(path, Point)
     if not table.rows:
         raise InputError(f"{path}: the table has no points")
-    columns = {}
-    for name in ("x", "y", "u_x", "u_y", "correlation"):
-        cells = [getattr(row, name) for row in table.rows]
-        if all(cell is None for cell in cells):
-            continue
-        header = name.replace("_", " ")
-        for row, cell in zip(table.rows, cells, strict=True):
-            if cell is None:
-                raise InputError(f"{row.origin}: '{header}' is empty; write 0 if that is meant")
-            if (name.startswith("u_") and cell < 0) or (name == "correlation" and abs(cell) > 1):
-                raise InputError(f"{row.origin}: '{header}' cannot be {cell:.12g}")
-        columns[name] = np.array(cells, dtype=float)
+    names = ("x", "y", "u_x", "u_y", "correlation")
+    found = {name: filled_column(table.rows, name) for name in names}
+    columns = {name: cells for name, cells in found.items() if cells is not None}
     for axis in "xy":
         unit, of_u = table.units.get(axis, ""), table.units.get(f"u_{axis}", "")
         if of_u and of_u != unit:

@@ -15,17 +15,23 @@ class GramSchmidt(NamedTuple):
     columns: Floats  # orthogonal, and then the residuals
     triangle: Floats  # with the columns' squared lengths in place of its unit diagonal
 
-    def statistics(self) -> tuple[Floats, float, Floats] | None:
-        """The covariance, chi-squared and the diagonal of P, unless cancellation spoils that."""
-        root, shares = np.eye(len(self.triangle)), np.ones(len(self.weights))
+    @property
+    def covariance(self) -> Floats:
+        root = np.eye(len(self.triangle))
         for k, row in enumerate(self.triangle):
-            shares -= self.weights * (self.columns[:, k] * self.columns[:, k]) / row[k]
             root[:, k + 1 :] -= np.outer(root[:, k], row[k + 1 : -1])
             root[:, k] /= np.sqrt(row[k])
+        return gram(root)
+
+    def statistics(self) -> tuple[Floats, float, Floats] | None:
+        """The covariance, chi-squared and the diagonal of P, unless cancellation spoils that."""
+        shares = np.ones(len(self.weights))
+        for k, row in enumerate(self.triangle):
+            shares -= self.weights * (self.columns[:, k] * self.columns[:, k]) / row[k]
         chi2 = float(ordered_sum(self.weighted_residuals * self.columns[:, -1]))
         if not (shares.min() > 1e-4 and np.isfinite(chi2)):
             return None
-        return gram(root), chi2, shares * self.weights
+        return self.covariance, chi2, shares * self.weights
 
 
 def gram_schmidt(design: Floats, values: Floats, variances: Floats) -> GramSchmidt | None:

@@ -1,4 +1,4 @@
-"""The two models of the regression: a Chebyshev series, and that of aerostatic weighing."""
+"""The two problems of the regression: aerostatic weighing, and a curve through points."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,37 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from masscal.arrays import Floats
-from masscal.reference.linalg import cholesky, gram, multiply, ordered_sum, split_blocks
-from masscal.reference.regression.gauss_newton import Regression, RegressionFit, regress
-
-
-class Polynomial:
-    """A Chebyshev series from `low` to `high`, for rows (x, y)."""
-
-    def __init__(self, low: float, high: float, degree: int) -> None:
-        self._centre, self._scale = 0.5 * (low + high), 2 / (high - low) if high > low else 1.0
-        self.unknowns = degree + 1
-
-    def linearise(self, parameters: Floats, quantities: Floats) -> tuple[Floats, Floats]:
-        t = (quantities[::2] - self._centre) * self._scale
-        values, slopes = [np.ones_like(t), t], [np.zeros_like(t), np.ones_like(t)]
-        for _ in range(2, self.unknowns):
-            slopes.append(2 * (values[-1] + t * slopes[-1]) - slopes[-2])
-            values.append(2 * t * values[-1] - values[-2])
-        terms = parameters[1:, None] * np.array(slopes)[1 : self.unknowns]
-        coefficients = np.ones(len(quantities))
-        coefficients[::2] = -(ordered_sum(terms) * self._scale)
-        return np.column_stack(values[: self.unknowns]), coefficients
-
-    def powers(self) -> Floats:
-        """Column k holds Tₖ in powers of x."""
-        powers = np.zeros((self.unknowns, self.unknowns))
-        powers[0, 0] = 1.0
-        for k in range(1, self.unknowns):
-            last = powers[: k + 1, k - 1]
-            times_t = (np.roll(last, 1) - self._centre * last) * self._scale
-            powers[: k + 1, k] = times_t if k == 1 else 2 * times_t - powers[: k + 1, k - 2]
-        return powers
+from masscal.reference.linalg import cholesky, gram, multiply, split_blocks
+from masscal.reference.regression.gauss_newton import Regression, RegressionFit
+from masscal.reference.regression.minimiser import regress
+from masscal.reference.regression.polynomial import Polynomial
 
 
 class Bilinear:
@@ -94,7 +67,7 @@ def fit_curve(
 
     model = Polynomial(x.min(), x.max(), degree)
     values = np.concatenate([x, y])[order]
-    problem = Regression(model, values, range(0, 2 * count + 1, 2), blocks, sizes, factor)
+    problem = Regression(model, values, range(0, 2 * count + 1, 2), blocks, sizes, factor, rescale)
     fit, powers = regress(problem), model.powers()
     root = cholesky((fit.chi2 / fit.dof if rescale else 1.0) * fit.covariance)
     return Curve(
