@@ -21,7 +21,7 @@ def to_job(run: Run) -> Job:
     series. The between-run deviation, which is an error of each weight that lasts for a series,
     goes into the differences' uncertainties and the correlations between them.
     """
-    names = _names(run)
+    names = names_in_job(run)
     weights: dict[str, Weight] = {}
     combinations: list[Combination] = []
     comparisons: list[Comparison] = []
@@ -79,7 +79,7 @@ def to_job(run: Run) -> Job:
     )
 
 
-def _names(run: Run) -> list[list[str]]:
+def names_in_job(run: Run) -> list[list[str]]:
     """Each series' names in the job.
 
     Lines of two series are one weight if they agree in name, nominal mass, density and expansion.

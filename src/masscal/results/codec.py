@@ -69,13 +69,11 @@ class Codec:
 
     def write_fields(self, record: Any) -> dict[str, Any]:
         kind: Any = type(record)
-        data = {
-            self.key_of(stored): stored.metadata.get("write", self.write)(
-                getattr(record, stored.name)
-            )
-            for stored in stored_fields(kind)
-            if (kind.__name__, stored.name) not in self.absent
-        }
+        data = {}
+        for stored in stored_fields(kind):
+            if (kind.__name__, stored.name) not in self.absent:
+                value, write = getattr(record, stored.name), stored.metadata.get("write", self.write)
+                data[self.key_of(stored)] = None if value is None else write(value)
         return data | self._derived(record)
 
     def _derived(self, record: Any) -> dict[str, Any]:
@@ -123,6 +121,8 @@ class Codec:
                 self.absent |= {(kind.__name__, stored.name)}
             elif data[key] is None and null_is_infinite(stored):
                 values[stored.name] = math.inf
+            elif data[key] is None and stored.default is None:
+                values[stored.name] = None
             elif read := stored.metadata.get("read"):
                 values[stored.name] = read(data[key])
             else:
