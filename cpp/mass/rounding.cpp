@@ -74,9 +74,10 @@ double variance_between(const ModelParts& parts, const std::vector<std::size_t>&
 void widen(const ModelParts& parts, std::size_t index, double step, double repeats) {
   const Weighing& weighing = parts.layout.weighings[index];
   const Rounding& rounding = parts.roundings[index];
-  // A few readings can be alike by chance. Readings that only alternate between two steps cannot
-  // show a variance above d²/2, so beyond that the balance is known to be noisy.
-  const double quiet = std::clamp(2.0 - 2.0 * rounding.pooled_variance / (step * step), 0.0, 1.0);
+  // A few readings can be alike by chance. Readings that only alternate between two steps have a
+  // variance of at most d²/4. A variance of d²/3 means a noise of d/2, which leaves no lasting
+  // error.
+  const double quiet = std::clamp(4.0 - 12.0 * rounding.pooled_variance / (step * step), 0.0, 1.0);
   if (quiet == 0.0) {
     return;
   }

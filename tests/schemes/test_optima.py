@@ -4,6 +4,7 @@ import json
 import math
 from collections import Counter
 from dataclasses import replace
+from pathlib import Path
 from fractions import Fraction
 from itertools import combinations_with_replacement
 
@@ -176,6 +177,13 @@ def test_the_model_of_a_job_predicts_its_calibration():
     assert model.readings == 8
     predicted = schemes.score(Problem(DECADE, variance=model), planned.rows)
     assert predicted.uncertainty_factors == pytest.approx(result.u_mg, rel=1e-9)
+
+
+def test_the_model_of_a_job_keeps_the_rounding_that_does_not_average_out():
+    result = masscal.calibrate(masscal.load(Path(__file__).parents[1] / "faults/resolution"))
+    (found,) = VarianceModel.from_calibration(result).ranges
+    # Ten alike readings of each load: nine tenths of d²/6 remain, however many are taken.
+    assert found.between_sequence_mg == pytest.approx(100 * math.sqrt(0.9 / 6))
 
 
 def test_the_model_of_a_job_of_comparisons(examples):

@@ -77,11 +77,19 @@ class VarianceModel:
 
         # For each load, the variances of a reading and of a whole sequence.
         loads: dict[float, list[tuple[float, float]]] = {}
+        graph = calibration.model._graph
+        u_of_input = dict(zip(graph.input_names, graph.input_u, strict=True))
         for sequence in calibration.sequences:
             balance = balances.get(sequence.balance)
-            resolution = (balance and balance.resolution_mg) or 0.0
+            rounding = ((balance and balance.resolution_mg) or 0.0) ** 2 / 12
+            # The model raises the rounding errors by the part that does not average out.
+            raised = fmean(
+                u_of_input.get(f"resolution of {sequence.name}, reading {at + 1}", 0.0) ** 2
+                for at in range(sequence.readings)
+            )
+            lasting = min(max(raised - rounding, 0.0) * 4 / sequence.readings, 2 * rounding)
             loads.setdefault(_grams(sequence.nominal_mg), []).append(
-                (sequence.deviation_mg**2 + resolution**2 / 12, between.get(sequence.balance, 0.0))
+                (sequence.deviation_mg**2 + rounding, between.get(sequence.balance, 0.0) + lasting)
             )
         with_sequences = set(loads)
         nominal = {
