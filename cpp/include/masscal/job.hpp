@@ -121,7 +121,8 @@ struct Comparison {
   Climate climate;
   std::string balance;
   std::string name;
-  Cell time_s;  // selects its air from the climate log
+  Cell time_s;           // selects its air from the climate log
+  std::string excluded;  // the reason why the row is not used; empty if it is used
 
   void declare(Columns& column) {
     column("plus", plus).required();
@@ -132,6 +133,7 @@ struct Comparison {
     column("name", name);
     column("time_s", time_s, "time", "s");
     climate.declare(column);
+    column("excluded", excluded);
   }
 };
 
@@ -142,6 +144,7 @@ struct Reading {
   Cell time_s;
   Climate climate;
   std::string balance;
+  std::string excluded;  // the reason why the row is not used; empty if it is used
 
   void declare(Columns& column) {
     column("sequence", sequence).required();
@@ -150,6 +153,7 @@ struct Reading {
     column("time_s", time_s, "time", "s");
     column("balance", balance);
     climate.declare(column);
+    column("excluded", excluded);
   }
 };
 
@@ -163,12 +167,14 @@ struct Sequence {
   std::optional<Cycle> cycle;
   std::optional<int> drift_order;
   std::string balance;
+  std::string excluded;  // the reason why none of its readings is used; empty if they are used
 
   void declare(Columns& column) {
     column("name", name).required();
     column("cycle", cycle);
     column("drift_order", drift_order, "drift order", "", {Range::within, 0, 3});
     column("balance", balance);
+    column("excluded", excluded);
   }
 };
 

@@ -127,6 +127,8 @@ class Comparison(Climate):
     name: str | None = _column("name")
     # Selects its air from the table `climate`.
     time_s: float | None = _column("time", "s")
+    # The reason why this row is not used. Every result shows it.
+    excluded: str | None = _column("excluded")
 
 
 @dataclass(frozen=True, slots=True)
@@ -139,6 +141,8 @@ class Reading(Climate):
     # From any origin. A file may give dates or clock times. Without it, readings are evenly spaced.
     time_s: float | None = _column("time", "s")
     balance: str | None = _column("balance")
+    # The reason why this row is not used. Every result shows it.
+    excluded: str | None = _column("excluded")
 
 
 @dataclass(frozen=True, slots=True)
@@ -149,6 +153,8 @@ class Sequence(Row):
     cycle: Cycle | None = _column("cycle")
     drift_order: int | None = _column("drift order")
     balance: str | None = _column("balance")
+    # The reason why none of its readings is used. Every result shows it.
+    excluded: str | None = _column("excluded")
 
 
 @dataclass(frozen=True, slots=True)
