@@ -48,6 +48,8 @@ struct Weight {
   std::optional<Day> calibrated;  // the stated correction drifts from then to the job's date
   Measured drift_mg_per_year;
   std::optional<AccuracyClass> accuracy_class;
+  Cell target_u_mg;   // the expanded uncertainty that a plan is to reach
+  Cell tolerance_mg;  // the user's own limit of the conventional correction, in place of the MPE
 
   void declare(Columns& column) {
     column("name", name).required();
@@ -72,7 +74,9 @@ struct Weight {
     column("height_mm", height_mm, "height", "mm");
     column("calibrated", calibrated).not_carried();
     column("drift_mg_per_year", drift_mg_per_year, "drift", "mg/year").not_carried();
+    column("target_u_mg", target_u_mg, "target U", "mg", Range::positive).not_carried();
     column("accuracy_class", accuracy_class);
+    column("tolerance_mg", tolerance_mg, "tolerance", "mg", Range::positive).not_carried();
   }
 };
 
@@ -260,6 +264,18 @@ struct InputDistribution {
   }
 };
 
+// The least expanded uncertainty, for k = 2, that the laboratory may certify at a nominal mass.
+struct Capability {
+  double nominal_mg = 0.0;
+  double expanded_u_mg = 0.0;
+
+  void declare(Columns& column) {
+    column("nominal_mg", nominal_mg, "nominal mass", "mg", Range::positive).required();
+    column("expanded_u_mg", expanded_u_mg, "expanded uncertainty", "mg", Range::positive)
+        .required();
+  }
+};
+
 // What becomes of the buoyancy in a job that states no air.
 enum class Buoyancy : std::uint8_t {
   automatic,    // in the uncertainty for stated volumes, if a class from E1 to F2 is judged
@@ -365,6 +381,26 @@ struct ReadingSettings {
   }
 };
 
+// See conformity.hpp.
+enum class DecisionRule : std::uint8_t { r111, simple, guard_band, ilac_g8 };
+inline Names names_of(DecisionRule) { return {"r111", "simple", "guard-band", "ilac-g8"}; }
+
+struct ConformitySettings {
+  DecisionRule rule = DecisionRule::r111;
+  double guard_band = 1.0;         // as a multiple of U
+  bool uses_calculated_u = false;  // unrounded, and at the job's coverage
+  bool judges_mass_only = false;   // and not the density, the cycles or the climate
+  bool fails_calibration = false;  // a weight that does not conform counts as a failed check
+
+  void declare(Columns& column) {
+    column("conformity.rule", rule);
+    column("conformity.guard_band", guard_band, {Range::within, 0, 10});
+    column("conformity.uncertainty", uses_calculated_u).one_of({"certified", "calculated"});
+    column("conformity.requirements", judges_mass_only).one_of({"all", "mass"});
+    column("conformity.out_of_tolerance", fails_calibration).one_of({"finding", "failure"});
+  }
+};
+
 struct Job {
   std::vector<Weight> weights;
   std::vector<Comparison> comparisons;
@@ -375,23 +411,28 @@ struct Job {
   std::vector<Correlation> correlations;
   std::vector<InputDistribution> distributions;
   std::vector<ClimateRecord> climate;
+  std::vector<Capability> capabilities;
 
   std::optional<Day> date;                      // of the weighings
   std::optional<AccuracyClass> accuracy_class;  // for weights that state no class of their own
-  double significance = 0.05;                   // the level of the chi-squared, F and t tests
+  double significance = 0.05;                   // the probability that a sound job fails
+  bool tests_are_separate = false;              // each test has the whole significance
   double coverage = 0.9545;  // the coverage probability of expanded uncertainties
   AirSettings air;
   ModelSettings model;
   ReadingSettings reading;
+  ConformitySettings conformity;
 
   void declare(Columns& column) {
     column("date", date);
     column("accuracy_class", accuracy_class);
     column("significance", significance, {Range::probability, 0, 0.5});
+    column("significance_of", tests_are_separate).one_of({"job", "each-test"});
     column("coverage", coverage, {Range::probability, 0.5, 1});
     air.declare(column);
     model.declare(column);
     reading.declare(column);
+    conformity.declare(column);
   }
 };
 
@@ -406,6 +447,7 @@ inline const std::vector<Table>& job_tables() {
       {"correlations", &Job::correlations},
       {"distributions", &Job::distributions},
       {"climate", &Job::climate},
+      {"capabilities", &Job::capabilities},
       Table(),  // the settings
   };
   return tables;

@@ -22,12 +22,16 @@ class Correction(NamedTuple):
 EARLIER_SETTINGS: dict[str, dict[str, object]] = {
     "0.1.0": {
         "air.buoyancy": "ignored",
+        "conformity.out_of_tolerance": "failure",
+        "conformity.requirements": "mass",
+        "conformity.uncertainty": "calculated",
         "model.correlated_dof": "joint",
         "model.join_correlated": False,
         "model.reference_errors": "independent",
         "model.rounding": "independent",
         "model.scale_error": "observed",
         "readings.zero": "per-sequence",
+        "significance_of": "each-test",
     }
 }
 # By release: what has been corrected since.

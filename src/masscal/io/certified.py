@@ -77,8 +77,19 @@ def settle_capitals(
             f"{place}: there is a coverage factor k, but no expanded uncertainty. Write a capital "
             "U in the header of an expanded uncertainty. If all are standard ones, remove k."
         )
+    for at, heading in headings.items():
+        if heading.column.header == "U" and re.match(r"u\b|[Ss]tandard", header[at]):
+            raise InputError(
+                f"{place}: {header[at]!r} is a standard uncertainty, but this table needs the "
+                "expanded uncertainty for k = 2. Write a capital U in its header."
+            )
     for at, heading in capitals.items():
         column, text = heading.column, header[at]
+        if column.header == "U":
+            if heading.k not in (None, 2):
+                raise InputError(f"{place}: {text!r} must be the expanded uncertainty for k = 2.")
+            headings[at] = dataclasses.replace(heading, expanded=False, k=None)
+            continue
         # In a header that is written in capitals, "U Volume" may be either kind.
         is_unclear = column in columns and text.startswith("U") and heading.k is None
         if has_k or heading.k is not None:

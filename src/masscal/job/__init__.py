@@ -4,6 +4,7 @@ from masscal.job.job import Job
 from masscal.job.settings import (
     AirSettings,
     CertificateSettings,
+    ConformitySettings,
     Contact,
     ModelSettings,
     ReadingSettings,
@@ -11,6 +12,7 @@ from masscal.job.settings import (
 )
 from masscal.job.tables import (
     Balance,
+    Capability,
     ClimateRecord,
     Combination,
     Comparison,
@@ -24,10 +26,12 @@ from masscal.job.tables import (
 __all__ = [
     "AirSettings",
     "Balance",
+    "Capability",
     "CertificateSettings",
     "ClimateRecord",
     "Combination",
     "Comparison",
+    "ConformitySettings",
     "Contact",
     "Correlation",
     "InputDistribution",

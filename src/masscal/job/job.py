@@ -4,6 +4,7 @@ from masscal.job.characters import check_texts
 from masscal.job.settings import Settings
 from masscal.job.tables import (
     Balance,
+    Capability,
     ClimateRecord,
     Combination,
     Comparison,
@@ -31,6 +32,7 @@ class Job:
     correlations: tuple[Correlation, ...] = ()
     distributions: tuple[InputDistribution, ...] = ()
     climate: tuple[ClimateRecord, ...] = field(default=(), kw_only=True)
+    capabilities: tuple[Capability, ...] = field(default=(), kw_only=True)
     settings: Settings = field(default_factory=Settings)
     # What the reader has to say of the files, which every result repeats.
     warnings: tuple[str, ...] = field(default=(), compare=False)

@@ -80,6 +80,24 @@ class ReadingSettings:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class ConformitySettings:
+    """How a weight is judged against its class or its own tolerance."""
+
+    # "r111" needs U ≤ MPE/3 and |correction| + U ≤ MPE. "simple" needs |correction| ≤ MPE, and
+    # "guard-band" narrows that limit. "ilac-g8" also has a conditional pass and a conditional fail.
+    rule: Literal["r111", "simple", "guard-band", "ilac-g8"] = "r111"
+    # For the last two rules, as a multiple of U.
+    guard_band: float = 1.0
+    # "certified" is U for 95.45 %, not below the capabilities, and rounded up. "calculated" is the
+    # unrounded U at the job's coverage.
+    uncertainty: Literal["certified", "calculated"] = "certified"
+    # "mass" leaves out the class's limits of density, cycles and climate.
+    requirements: Literal["all", "mass"] = "all"
+    # "failure" makes a weight that does not conform a failed check of the calibration.
+    out_of_tolerance: Literal["finding", "failure"] = "finding"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Contact:
     """The laboratory or its customer."""
 
@@ -150,13 +168,16 @@ class Settings:
     date: datetime.date | None = None
     # For weights that state no class of their own.
     accuracy_class: AccuracyClass | None = None
-    # The level of the chi-squared, F and t tests.
+    # The probability that a sound job fails one of its statistical tests.
     significance: float = 0.05
+    # "each-test" gives every test the whole significance, and takes estimated variances as known.
+    significance_of: Literal["job", "each-test"] = "job"
     # The coverage probability of expanded uncertainties; 0.9545 gives k = 2 for a normal result.
     coverage: float = 0.9545
     air: AirSettings = field(default_factory=AirSettings)
     model: ModelSettings = field(default_factory=ModelSettings)
     readings: ReadingSettings = field(default_factory=ReadingSettings)
+    conformity: ConformitySettings = field(default_factory=ConformitySettings)
     certificate: CertificateSettings = field(default_factory=CertificateSettings)
     laboratory: Contact = field(default_factory=Contact)
     customer: Contact = field(default_factory=Contact)

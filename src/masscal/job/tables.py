@@ -80,6 +80,10 @@ class Weight(Row):
     certificate: str | None = _column("certificate")
     # The air in which the stated correction was found, with the volume or density given here.
     calibration_air_density_kg_m3: float | None = _column("calibration air density", "kg/m3")
+    # The expanded uncertainty that `masscal.plan` is to reach, in place of a third of the MPE.
+    target_u_mg: float | None = _column("target U", "mg")
+    # Your own limit of the conventional correction, in place of the MPE of a class.
+    tolerance_mg: float | None = _column("tolerance", "mg")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -211,3 +215,14 @@ class InputDistribution(Row):
     distribution: DistributionName = _required("distribution")
     shape: float | None = _column("shape")
     dof: float | None = _column("dof")
+
+
+@dataclass(frozen=True, slots=True)
+class Capability(Row):
+    """The least expanded uncertainty, for k = 2, that the laboratory may certify at a nominal mass.
+
+    It is interpolated linearly between the rows.
+    """
+
+    nominal_mg: float = _required("nominal", "mg")
+    expanded_u_mg: float = _required("U", "mg")

@@ -72,7 +72,10 @@ class Codec:
         data = {}
         for stored in stored_fields(kind):
             if (kind.__name__, stored.name) not in self.absent:
-                value, write = getattr(record, stored.name), stored.metadata.get("write", self.write)
+                value, write = (
+                    getattr(record, stored.name),
+                    stored.metadata.get("write", self.write),
+                )
                 data[self.key_of(stored)] = None if value is None else write(value)
         return data | self._derived(record)
 
