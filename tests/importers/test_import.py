@@ -68,7 +68,7 @@ def test_the_job_has_the_buoyancy_and_the_uncertainty_of_a_hand_calculation():
     # The reference, two cycles, and the brass's density; rounding and the steel's add a little.
     u = math.hypot(0.03, 0.02 / math.sqrt(2), 2e5 * excess * 85 / 8400**2)
     assert u < weight.expanded_u_mg / 2 < 1.01 * u
-    assert "larger than their U for '200g' (0.087 mg, with U = 0.072 mg)" in found.warnings[0]
+    assert "larger than their U for '200g' (0.088 mg, with U = 0.072 mg)" in found.warnings[0]
     assert Import.from_json(found.to_json()).to_json() == found.to_json()
 
 

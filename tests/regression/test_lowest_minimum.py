@@ -52,7 +52,7 @@ def hard_line(seed, kind):
 
 
 def scanned_minima(x, y, covariance):
-    """The minima of chi-squared over 2000 angles, lowest first. Differences remove the intercept."""
+    """The minima of chi-squared over 2000 angles, lowest first. Differences remove the offset."""
     n = len(x)
     d = np.diff(np.eye(n), axis=0)
     xx, xy, yy = covariance[:n, :n], covariance[:n, n:], covariance[n:, n:]

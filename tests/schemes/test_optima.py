@@ -4,9 +4,9 @@ import json
 import math
 from collections import Counter
 from dataclasses import replace
-from pathlib import Path
 from fractions import Fraction
 from itertools import combinations_with_replacement
+from pathlib import Path
 
 import numpy as np
 import pytest

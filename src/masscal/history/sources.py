@@ -161,8 +161,8 @@ def _history(entries: list[_Entry], baseline: int | None, warnings: list[str]) -
         raise InputError("a history needs two or more runs of a check standard or of a balance.")
     if short:
         warnings.append(
-            f"The limits of {', '.join(short)} are based on fewer than {_FEWEST_RUNS} runs. They are "
-            "rough. With so few runs, none can be over 3 standard deviations from the mean."
+            f"The limits of {', '.join(short)} are based on fewer than {_FEWEST_RUNS} runs. They "
+            "are rough. With so few runs, none can be over 3 standard deviations from the mean."
         )
     charts: list[CheckChart | BalanceChart] = [*checks, *balances]
     return History(

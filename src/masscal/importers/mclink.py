@@ -104,9 +104,6 @@ class Conversion:
                 f"The class {quoted(run.text('Class'))} is not one of OIML R 111, so the job "
                 "judges the weights against the file's tolerances instead."
             )
-        tolerance = (
-            {} if _class_of(run) else {"tolerance_mg": run.number("Tolerance", "mg") or None}
-        )
         self.weights.append(
             Weight(
                 name,
@@ -115,8 +112,8 @@ class Conversion:
                 serial_number=weight_set.text("SerialNumber") or None,
                 manufacturer=weight_set.text("Manufacturer") or None,
                 material=run.text("AlloyOrMaterial") or None,
+                tolerance_mg=None if _class_of(run) else run.number("Tolerance", "mg") or None,
                 **_density(run),
-                **tolerance,
             )
         )
         self._add_readings(run, {"A": self._reference(run), "B": name})

@@ -73,7 +73,8 @@ def _names_in(cell: object) -> list[str]:
 
 
 def _check_table(table: str, rows: Any) -> None:
-    for field in _text_fields(type(rows[0])):
+    row_class: type = type(rows[0])
+    for field in _text_fields(row_class):
         try:
             cells = map(attrgetter(field.name), rows)
             distinct: Iterable[object] = ["".join(cells)] if field.type is str else set(cells)
@@ -84,7 +85,8 @@ def _check_table(table: str, rows: Any) -> None:
         if not _IN_LINE.search(text.translate(_PRINTABLE) if text.isascii() else text):
             continue
         for at, row in enumerate(rows):
-            place = (field.name != "origin" and getattr(row, "origin", "")) or f"{table}[{at}]"
+            origin = "" if field.name == "origin" else getattr(row, "origin", "")
+            place = origin or f"{table}[{at}]"
             header = field.metadata.get("header", field.name)
             for name in _names_in(getattr(row, field.name, None)):
                 refuse_control_characters(f"{place}, column '{header}'", name, lines=False)

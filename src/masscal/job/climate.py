@@ -1,6 +1,7 @@
 """The air that a job logs."""
 
 from operator import attrgetter
+from typing import Any
 
 from masscal._core import job as core
 from masscal.job.job import Job
@@ -19,7 +20,7 @@ def climate_ranges(job: Job) -> dict[str, tuple[float, float]]:
     """The least and greatest value of each field of CLIMATE during the job's weighings."""
     rows = (*job.comparisons, *job.readings)
     interpolated = core.logged_air(job) if job.climate else []
-    logged = {
+    logged: dict[str, set[Any]] = {
         field: {*map(attrgetter(field), rows), *(air[at] for air in interpolated)} - {None}
         for at, field in enumerate(CLIMATE)
     }

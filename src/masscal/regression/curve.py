@@ -71,7 +71,7 @@ class Curve(Result):
     trials: MonteCarlo | None = field(default=None, metadata={"key": "monte_carlo"})
     """The run that `with_monte_carlo` added."""
     second_minimum: tuple[Floats, float] | None = None
-    """The coefficients and chi-squared of another curve that fits almost as well, if there is one."""
+    """The coefficients and chi-squared of any other curve that fits almost as well."""
     _remarks: tuple[str, ...] = field(default=(), metadata={"key": "remarks"})
 
     def __post_init__(self) -> None:

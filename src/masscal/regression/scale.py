@@ -30,13 +30,9 @@ class VarianceComponents:
     dof: int
 
 
-def _dof(**options: Any) -> Any:
-    """A field for degrees of freedom. JSON has null for those that are infinite."""
-
-    def read(data: object) -> Floats:
-        return np.nan_to_num(as_floats(data, "dof"), nan=np.inf)  # type: ignore[arg-type]
-
-    return field(metadata={"read": read}, **options)
+def _read_dof(data: Any) -> Floats:
+    """Reads degrees of freedom. JSON has null for those that are infinite."""
+    return np.nan_to_num(as_floats(data, "dof"), nan=np.inf)
 
 
 def _none() -> Floats:
@@ -53,7 +49,7 @@ class ScaleFit(Result):
     plan: ScalePlan
     estimate: Floats
     covariance: Floats
-    dof: Floats = _dof()
+    dof: Floats = field(metadata={"read": _read_dof})
     """The effective degrees of freedom of each parameter's uncertainty (GUM G.4)."""
     residuals: Floats
     variance_factor: float | None
@@ -65,7 +61,7 @@ class ScaleFit(Result):
     fitted: Floats = field(default_factory=_none)
     """A β at each point."""
     u_fitted: Floats = field(default_factory=_none)
-    fitted_dof: Floats = _dof(default_factory=_none)
+    fitted_dof: Floats = field(default_factory=_none, metadata={"read": _read_dof})
     normalised_residuals: Floats = field(default_factory=_none)
     """For each point, how many standard deviations it is from the fit of all the others."""
     suspects: tuple[int, ...] = ()

@@ -73,7 +73,7 @@ def read_scale_table(path: str | os.PathLike[str]) -> ScaleTable:
         listed = ", ".join(f"'{name.replace('_', ' ')}' in {unit}" for name, unit in units.items())
         raise InputError(f"{path}: the table has {listed}. Give these columns the same unit.")
     for name in ("spread_standard", "spread_device"):
-        for at in np.flatnonzero(columns.get(name, np.ones(0)) <= 0):
+        for at in np.flatnonzero(columns.get(name, np.ones(0)) <= 0).tolist():
             raise InputError(f"{rows[at].origin}: '{name.replace('_', ' ')}' must be more than 0.")
 
     points: dict[float, list[int]] = {}

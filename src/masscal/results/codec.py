@@ -114,7 +114,8 @@ class Codec:
             raise InputError(f"the result's {path!r} cannot be read: {error}") from None
 
     def read_fields(self, kind: Any, data: Any, path: str = "") -> Any:
-        data, values = self.read(dict, data, path), {}
+        data = self.read(dict, data, path)
+        values: dict[str, Any] = {}
         prefix = f"{path}." if path else ""
         for stored in stored_fields(kind):
             key = self.key_of(stored)

@@ -9,7 +9,7 @@ from masscal.cli import flags, runner
 from masscal.errors import InputError, RowError
 from masscal.regression import ScalePlan, TypeA
 from masscal.regression.scale_table import read_scale_table
-from masscal.view import Notice, Section, Text, View
+from masscal.view import Block, Notice, Section, Text, View
 
 _KNOWN = {
     "--sigma-standard": ("sigma_y", "σ_Y, the standard deviation of the standard; 0 for weights."),
@@ -37,8 +37,8 @@ def _type_a_options(function: Callable[..., runner.Answer]) -> Callable[..., run
 
 def _planned(plan: ScalePlan, warnings: tuple[str, ...]) -> runner.Answer:
     lacking = Notice("failed", f"Branch {plan.branch}: it needs one of these", plan.needs)
-    blocks = [Text(f"Branch {plan}.")] if plan.evaluable else [lacking, Text(_ADVICE)]
-    view = View("Plan of a continuous scale", sections=[Section("", lambda: list(blocks))])
+    blocks: list[Block] = [Text(f"Branch {plan}.")] if plan.evaluable else [lacking, Text(_ADVICE)]
+    view = View("Plan of a continuous scale", sections=[Section("", lambda: blocks)])
     keys = {"plan": asdict(plan), "warnings": warnings, "passed": plan.evaluable}
     return runner.Answer(None, view.adding(warnings=warnings), keys)
 

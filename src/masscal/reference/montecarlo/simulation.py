@@ -1,6 +1,6 @@
 """Trials and their summary: cpp/montecarlo/simulation.cpp in numpy."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from masscal.arrays.summary import (
     NonFiniteError,
     Summary,
 )
-from masscal.executors import Progress
 from masscal.reference.graph import node_values
 from masscal.reference.montecarlo.inputs import draw_inputs
 from masscal.reference.montecarlo.moments import block_moments, insert
@@ -87,7 +86,12 @@ class Simulation:
         return np.vstack([rows for _, rows in self._batches(first, last)])[first % BLOCK_TRIALS :]
 
     def run(
-        self, first: int, last: int, histograms: bool, threads: int, progress: Progress | None
+        self,
+        first: int,
+        last: int,
+        histograms: bool,
+        threads: int,
+        progress: Callable[[int, int], object] | None,
     ) -> Summary:
         tally = _Tally(self.sample(0, _PILOT)) if histograms else None
         subtrees: dict[int, Moments] = {}
