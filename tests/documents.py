@@ -17,17 +17,17 @@ AWKWARD = {
 }
 
 
-def awkward():
+def awkward(names=AWKWARD):
     """The kilogram with names that mean something in HTML, XML, formulas and templates."""
     job = cenam()
 
-    def load(names):
-        return tuple(AWKWARD.get(name, name) for name in names)
+    def load(side):
+        return tuple(names.get(name, name) for name in side)
 
     certificate = replace(job.settings.certificate, number='"}</style><i>1')
     return replace(
         job,
-        weights=tuple(replace(w, name=AWKWARD.get(w.name, w.name)) for w in job.weights),
+        weights=tuple(replace(w, name=names.get(w.name, w.name)) for w in job.weights),
         comparisons=tuple(
             replace(c, plus=load(c.plus), minus=load(c.minus)) for c in job.comparisons
         ),

@@ -3,6 +3,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from certified import as_found, one_weight
+from dcclib.validation import SchematronValidator
 from documents import awkward, sixty_five
 from jobs import EXAMPLES, cenam, with_row, with_rows, with_settings
 from lxml import etree
@@ -10,6 +12,7 @@ from lxml import etree
 import masscal
 from masscal import dcc
 from masscal.dcc.vocabulary import NAMESPACES, Unit, _property, property_id
+from masscal.dcc.writing import certificate_xml
 from masscal.job import Combination, Settings
 from masscal.job.declaration import WeightProperty
 
@@ -47,6 +50,50 @@ def test_it_validates_against_the_schema(certify, schema, job):
     schema.assertValid(etree.parse(path))
     # libxml2 does not check that references lead somewhere.
     assert set(" ".join(found(path, "//@refId")).split()) <= set(found(path, "//@id"))
+
+
+@pytest.fixture(scope="module")
+def objections():
+    """What PTB's Schematron rules say against a file, as (role, test)."""
+    rules = SchematronValidator.for_dcc()
+
+    def ask(path):
+        found = rules.validate_file(str(path))
+        reports = [one for one in found.successful_reports if one.role == "error"]
+        return {(one.role, one.test) for one in (*found.failed_assertions, *reports)}
+
+    return ask
+
+
+@pytest.mark.parametrize("job", [job for job in JOBS if job is not sixty_five])
+def test_it_passes_the_rules_of_ptb(certify, objections, job):
+    assert objections(certify(job())[1]) == set()
+
+
+def test_the_rules_reject_the_first_release_which_is_still_read(objections):
+    path = EXAMPLES.parent / "tests/released/certificate-1.xml"
+    assert any("usedMethods" in test for _, test in objections(path))
+    assert dcc.read(path).items
+
+
+@pytest.fixture
+def with_as_found(tmp_path):
+    job = one_weight(replaces="M-1", work_done="Adjusted.")
+    result = replace(masscal.calibrate(job), software={"masscal": "1.2.0.dev3"})
+    (tmp_path / "both.xml").write_bytes(certificate_xml(result, masscal.calibrate(as_found())))
+    return tmp_path / "both.xml"
+
+
+def test_results_as_found_are_stated_but_never_read_as_references(with_as_found, objections):
+    assert objections(with_as_found) == set()
+    errors = "//*[@refType='masscal_asFound']//*[@refType='basic_measurementError']/si:real"
+    assert found(with_as_found, f"number({errors}/si:value)") == pytest.approx(-6.1e-6, rel=1e-3)
+    assert found(with_as_found, "string(//dcc:beginPerformanceDate)") == "2025-03-04"
+    assert dcc.read(with_as_found)["1 kg"].correction_mg.value == pytest.approx(1.234, abs=1e-3)
+
+
+def test_results_as_found_validate_against_the_schema(with_as_found, schema):
+    schema.assertValid(etree.parse(with_as_found))
 
 
 @pytest.mark.parametrize("job", JOBS)
@@ -99,7 +146,8 @@ def test_the_standards_are_equipment_and_have_no_results(certify):
 
 def test_failed_checks_are_stated_and_come_back_as_warnings(certify):
     result, path = certify(cenam())
-    failed = [check.message for check in result.checks if not check.passed]
+    # The laboratory's folders do not leave with the certificate.
+    failed = [text.replace(f"{EXAMPLES}/kilogram/", "") for text in result.failed_checks]
     said = "//dcc:statement[@refType='masscal_failedCheck']/dcc:declaration/*/text()"
     assert found(path, said) == failed != []
     assert found(path, "//dcc:statement[@refType='masscal_checks']/dcc:valid/text()") == ["false"]
@@ -131,7 +179,6 @@ def test_conventional_masses_compared_without_air_give_no_mass(certify):
         (with_settings(cenam(), "customer", name=" "), "settings customer.name\\."),
         (with_settings(cenam(), "laboratory", country="Germany"), "two capitals"),
         (with_settings(cenam(), "certificate", issued=dt.date(1999, 1, 1)), "not in order"),
-        (with_settings(cenam(), "certificate", remark="a\x01"), "cannot be written"),
         (with_settings(cenam(), coverage=0.6), "coverage factor below 1"),
     ],
 )

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from masscal.job import Job
+from masscal.calibration.records import Estimate
+from masscal.job import Combination, Job
 from masscal.job.climate import climate_ranges, is_in_air
 from masscal.view.rounding import significant
 
@@ -34,6 +35,14 @@ def states_mass(result: "Calibration") -> bool:
     return is_in_air(job) or restrained or None in stated
 
 
+def customer_combinations(result: "Calibration") -> Iterator[tuple[Combination, Estimate]]:
+    """The sums and differences that a certificate states: those of the customer's weights alone."""
+    items = {weight.name for weight in result.weights if weight.role == "unknown"}
+    for row, one in zip(result.job.combinations, result.combinations, strict=True):
+        if row.role == "unknown" and items.issuperset((*row.plus, *row.minus)):
+            yield row, one
+
+
 def uncertainty_statement(job: Job) -> str:
     return (
         "The expanded uncertainty U is the standard uncertainty u times the coverage factor k, for "
@@ -43,10 +52,24 @@ def uncertainty_statement(job: Job) -> str:
     )
 
 
+def corrects_buoyancy(job: Job) -> bool:
+    """Whether masscal corrects it, or the laboratory did before it entered the differences."""
+    return is_in_air(job) or job.settings.air.buoyancy == "corrected"
+
+
+def has_buoyancy_in_budget(result: "Calibration") -> bool:
+    """Whether a job without air counts the buoyancy as an uncertainty."""
+    return any("buoyancy" in weight.budget_mg2 for weight in result.weights)
+
+
 def buoyancy_statement(result: "Calibration") -> str:
     job = result.job
+    if job.settings.air.buoyancy == "corrected":
+        return "The differences were corrected for air buoyancy before they were entered."
     if not is_in_air(job):
         text = "No buoyancy correction was applied, because no air density was given."
+        if has_buoyancy_in_budget(result):
+            text += " Its effect is included in the uncertainty."
         if not states_mass(result):
             return f"{text} The results are conventional masses, like those of the references."
         if any(weight.conventional for weight in result.weights):

@@ -39,6 +39,9 @@ JSON = _flag("--json as_json", "Print one JSON object, with every digit.")
 DETAILS = _flag("--details", "Also print the evidence, and every table in full.")
 REPORT = OutputFile("--report", ".html .htm", "Write a report as one page that prints well.")
 DCC = OutputFile("--dcc", ".xml", "Write a Digital Calibration Certificate.")
+CERTIFICATE = OutputFile(
+    "--certificate", ".pdf .html .htm", "Write the calibration certificate for the customer."
+)
 OUTPUT = OutputFile(
     "--output",
     ".xlsx .csv .json",

@@ -45,6 +45,7 @@ class Run:
     """The shared flags of one run of a command, and the steps that use them."""
 
     outputs: Sequence[Path] = ()
+    certificate: Path | None = None
     as_json: bool = False
     details: bool = False
     strict: bool = False
@@ -57,6 +58,8 @@ class Run:
     digits: int | None = None
     regions: bool = False
     checkpoint: Path | None = None
+    # The outputs that the command makes itself. A maker gives the content, and remarks on it.
+    makers: dict[Path, Callable[[Any], tuple[bytes, Sequence[str]]]] = field(default_factory=dict)
     _inputs: list[str | Path] = field(default_factory=list)
     _sources: list[Path] = field(default_factory=list)
 
@@ -79,8 +82,10 @@ class Run:
 
     def job(self, path: Path) -> Job:
         """Load a job, complete it from --references, and protect all its files."""
-        job = load(path)
-        for source in self.references:
+        return self.completed(load(path), self.references)
+
+    def completed(self, job: Job, references: Sequence[Path]) -> Job:
+        for source in references:
             if source.suffix.lower() == ".xml":
                 job = dcc.with_references(job, dcc.read(source))
             else:
@@ -114,8 +119,8 @@ class Run:
                 note("--seed has no effect without --monte-carlo.")
             return result
         # A certificate may lack a setting. That must be known before a long run.
-        for suffix in {path.suffix.lower() for path in self.outputs} & {".xml"}:
-            render(result, suffix)
+        for make in self.makers.values():
+            make(result)
         checked: Found = result.with_monte_carlo(self.simulate(monte_carlo))  # type: ignore[attr-defined]
         return checked
 
@@ -132,21 +137,23 @@ class Run:
             data = (result.to_json() if result else {}) | dict(keys)
             return json.dumps(data, indent=1, allow_nan=False)
 
-        def content(suffix: str) -> str | bytes:
-            if suffix == ".json":
-                return document() + "\n"
+        def content(path: Path) -> tuple[str | bytes, Sequence[str]]:
+            if path in self.makers:
+                return self.makers[path](result)
+            if (suffix := path.suffix.lower()) == ".json":
+                return document() + "\n", ()
             sources = (read_file(path).source for path in self._sources)
-            return render(result, suffix, view().adding(sources=sources))
+            return render(result, suffix, view().adding(sources=sources)), ()
 
         # If the printing or the files fail, the other still keeps the figures of a long run.
         try:
             show(document() if self.as_json else view().text(self.details))
         finally:
             # No file is written until the content of all has been made.
-            contents = [content(path.suffix.lower()) for path in self.outputs]
-            for path, made in zip(self.outputs, contents, strict=True):
+            contents = [content(path) for path in self.outputs]
+            for path, (made, remarks) in zip(self.outputs, contents, strict=True):
                 write_file(path, made, inputs=self._inputs)
-                note(f"Wrote {path}")
+                note("\n".join([f"Wrote {path}", *remarks]))
         if self.strict and not (result.passed if result else keys.get("passed", True)):
             click.get_current_context().exit(1)
 
@@ -163,11 +170,11 @@ def command(
         @functools.wraps(function)
         def callback(**given: Any) -> None:
             files = {one.name for one in shared if isinstance(one, OutputFile)}
-            named = [given.pop(name) for name in list(given) if name in files]
+            named = [value for name, value in given.items() if name in files]
             paths = [p for one in named for p in (one if isinstance(one, tuple) else [one]) if p]
             flags = {one.name: given.pop(one.name) for one in fields(Run) if one.name in given}
             run = Run(paths, **flags, **fixed)
-            found = function(run, **given)
+            found = function(run, **{name: given[name] for name in given.keys() - files})
             run.finish(found if isinstance(found, Answer) else Answer(found))
 
         made = click.command(function.__module__.rpartition(".")[2])(callback)

@@ -36,8 +36,8 @@ def optional(tag: str, *parts: Element | str | None) -> Element | None:
 
 
 def words(tag: str, *paragraphs: str) -> Element:
-    """masscal's own English."""
-    return dcc(tag, *(dcc("content", text, lang="en") for text in paragraphs))
+    """masscal's own English. PTB's rules allow one content for each language."""
+    return dcc(tag, dcc("content", "\n".join(paragraphs), lang="en"))
 
 
 def given(tag: str, text: str) -> Element:

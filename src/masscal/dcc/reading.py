@@ -24,11 +24,11 @@ from masscal.dcc.quantities import (
 )
 from masscal.dcc.vocabulary import EXACT, MG, NAMESPACES, ONE, PROPERTIES, Property
 from masscal.errors import InputError
+from masscal.io import xml
 from masscal.io.spelling import clean_name
 from masscal.io.text import read_file
 from masscal.job.characters import refuse_control_characters
 
-_LARGEST_FILE = 64 * 2**20
 # Both editions of DKD-E 7-2: the first has no prefixes, and other words.
 _VALUE = ("measuredValue", "measurementValue")
 _DEVIATION = ("measurementError", "measurementDeviation")
@@ -44,22 +44,7 @@ _Reports = dict[tuple[str | None, ...], list[Element]]
 
 
 def _parse(data: bytes) -> Element:
-    parser = etree.XMLParser(
-        resolve_entities=False,
-        no_network=True,
-        load_dtd=False,
-        remove_comments=True,
-        remove_pis=True,
-    )
-    try:
-        root = etree.fromstring(data, parser)
-    except etree.XMLSyntaxError as error:
-        raise InputError(f"this is not well-formed XML ({error.msg}).") from None
-    if root.getroottree().docinfo.doctype:  # type: ignore[union-attr]
-        raise InputError(
-            "this file has a DOCTYPE, but a certificate must have no DOCTYPE, because masscal does "
-            "not resolve entities. Remove it, or ask for a certificate without one."
-        )
+    root = xml.parse(data)
     if root.tag != f"{{{NAMESPACES['dcc']}}}digitalCalibrationCertificate":
         raise InputError("this is XML, but not a Digital Calibration Certificate.")
     if not (version := root.get("schemaVersion", "")).startswith("3."):
@@ -206,6 +191,8 @@ def _items(root: Element, warnings: list[str]) -> list[Item]:
     elements = find_all(root, "dcc:administrativeData/dcc:items//dcc:item")
     by_ids: _Reports = {}
     for report in find_all(root, "dcc:measurementResults/dcc:measurementResult"):
+        if _tagged([report], "asFound"):
+            continue
         # With a single item, a result need not say what it is of.
         only = (elements[0].get("id"),) if len(elements) == 1 else ()
         by_ids.setdefault(tuple(report.get("refId", "").split()) or only, []).append(report)
@@ -297,7 +284,7 @@ def read(path: str | os.PathLike[str]) -> Certificate:
 
     Nothing outside the file is opened: no entity, schema or link. A signature is not verified.
     """
-    file = read_file(Path(path), _LARGEST_FILE)
+    file = read_file(Path(path), xml.LARGEST_FILE)
     try:
         return _certificate(_parse(file.data), file.source)
     except InputError as error:

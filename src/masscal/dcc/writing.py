@@ -1,12 +1,20 @@
 """A calibration as a Digital Calibration Certificate, schema 3.3.0."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from lxml import etree
 
 from masscal.calibration import Calibration, Conformity, Estimate, statements
-from masscal.dcc.administration import OIML, administrative_data, check_particulars, identity
+from masscal.calibration.as_found import as_found_result
+from masscal.dcc.administration import (
+    OIML,
+    administrative_data,
+    check_particulars,
+    identity,
+    require_settings,
+    software,
+)
 from masscal.dcc.covariances import covariance_results
 from masscal.dcc.elements import Element, dcc, given, optional, quantity, real, si, words
 from masscal.dcc.vocabulary import MG, ONE, PROPERTIES, UNITS, in_si, property_id
@@ -19,6 +27,7 @@ _STANDARDS = {
     "pad": "Pad",
     "sensitivity": "Sensitivity weight",
 }
+_METHOD = "Calibration of weights by least squares"
 _CLIMATE = {
     "air_density_kg_m3": ("mass_airDensity", UNITS["kg/m3"]),
     "temperature_c": ("basic_temperature", UNITS["°C"]),
@@ -118,7 +127,33 @@ def _properties(weight: Weight, key: str) -> Iterator[Element]:
         )
 
 
-def _item_result(result: Calibration, row: int, key: str) -> Element:
+def _measurement(
+    result: Calibration,
+    name: Element,
+    results: Iterable[Element | None],
+    keys: Iterable[str],
+    conditions: Iterable[Element] = (),
+) -> Element:
+    """PTB's rules want the method, the software and the conditions in each measurementResult."""
+    buoyancy = dcc(
+        "influenceCondition",
+        words("name", "Air buoyancy"),
+        dcc("data", words("text", statements.buoyancy_statement(result))),
+        refType="masscal_buoyancy",
+    )
+    return dcc(
+        "measurementResult",
+        name,
+        dcc("usedMethods", dcc("usedMethod", words("name", _METHOD))),
+        dcc("usedSoftware", software(result)),
+        dcc("influenceConditions", *conditions, *_climate(result.job), buoyancy),
+        dcc("results", *results),
+        refId=" ".join(keys),
+    )
+
+
+def _item_result(result: Calibration, row: int, item: str, key: str) -> Element:
+    """`item` is the id of the weight. The ids of its quantities begin with `key`."""
     weight, coverage = result.weights[row], result.job.settings.coverage
     results = []
     if statements.states_mass(result):
@@ -128,40 +163,38 @@ def _item_result(result: Calibration, row: int, key: str) -> Element:
         results.append(
             _result(*kind, weight.conventional, coverage, f"{key}_conventional", weight.conformity)
         )
-    return dcc(
-        "measurementResult",
-        given("name", weight.name),
-        optional("influenceConditions", *_properties(result.job.weights[row], key)),
-        dcc("results", *results, _monte_carlo(result, row)),
-        refId=key,
-    )
+    inputs = _properties(result.job.weights[row], key)
+    name = given("name", weight.name)
+    return _measurement(result, name, (*results, _monte_carlo(result, row)), [item], inputs)
 
 
-def _combinations(result: Calibration, keys: Mapping[int, str]) -> Iterator[Element]:
-    """Those of the customer's weights alone."""
-    by_name = {result.names[row]: key for row, key in keys.items()}
+def _as_found(found: Calibration, keys: Mapping[str, str]) -> Iterator[Element]:
+    for row, weight in enumerate(found.weights):
+        if weight.role == "unknown":
+            element = _item_result(found, row, keys[weight.name], f"found{row}")
+            element.insert(1, words("description", "The weight as found, before any work on it."))
+            element.set("refType", "masscal_asFound")
+            yield element
+
+
+def _combinations(result: Calibration, keys: Mapping[str, str]) -> Iterator[Element]:
     kind = "Mass" if statements.states_mass(result) else "Conventional mass"
-    for at, (row, one) in enumerate(zip(result.job.combinations, result.combinations, strict=True)):
-        members = (*row.plus, *row.minus)
-        if row.role == "unknown" and all(name in by_name for name in members):
-            coverage, key = result.job.settings.coverage, f"combination{at + 1}"
-            yield dcc(
-                "measurementResult",
-                given("name", one.name),
-                dcc("results", _result("masscal_combination", kind, one, coverage, key)),
-                refId=" ".join(by_name[name] for name in members),
-            )
+    for at, (row, one) in enumerate(statements.customer_combinations(result), 1):
+        coverage = result.job.settings.coverage
+        stated = _result("masscal_combination", kind, one, coverage, f"combination{at}")
+        members = (keys[name] for name in (*row.plus, *row.minus))
+        yield _measurement(result, given("name", one.name), [stated], members)
 
 
-def _equipment(job: Job) -> Iterator[Element]:
-    for weight in job.weights:
+def _equipment(jobs: list[Job]) -> Iterator[Element]:
+    for weight in {(w.name, w.certificate): w for job in jobs for w in job.weights}.values():
         if weight.role != "unknown":
             parts = given("name", weight.name), words("description", _STANDARDS[weight.role])
             yield dcc(
                 "measuringEquipment", *parts, *identity(weight), refType=f"masscal_{weight.role}"
             )
-    for balance in job.balances:
-        parts = given("name", balance.name), words("description", "Balance")
+    for name in dict.fromkeys(balance.name for job in jobs for balance in job.balances):
+        parts = given("name", name), words("description", "Balance")
         yield dcc("measuringEquipment", *parts, refType="masscal_balance")
 
 
@@ -177,31 +210,42 @@ def _climate(job: Job) -> Iterator[Element]:
         yield dcc("influenceCondition", name, data, refType=ref_type)
 
 
-def certificate_xml(result: Calibration) -> bytes:
-    """The unsigned certificate. Its items are the weights of the role `unknown`."""
-    job = result.job
-    check_particulars(job)
-    rows = [row for row, weight in enumerate(job.weights) if weight.role == "unknown"]
-    keys = {row: f"weight{number}" for number, row in enumerate(rows, 1)}
-    method = words("name", "Calibration of weights by least squares")
+def _drop_unused_ids(root: Element) -> None:
+    """PTB's rules allow no id that nothing refers to."""
+    used = {key for element in root.iter() for key in element.get("refId", "").split()}
+    for element in root.iter():
+        if "id" in element.attrib and element.get("id") not in used:
+            del element.attrib["id"]
+
+
+def certificate_xml(result: Calibration, found: Calibration | None = None) -> bytes:
+    """The unsigned certificate. Its items are the weights of the role `unknown`.
+
+    `found` is their result as found. By default it is the one that the job's settings name.
+    """
+    require_settings(result.job)
+    check_particulars(result.job)
+    found = found or as_found_result(result)
+    jobs = [result.job, found.job] if found else [result.job]
+    names = dict.fromkeys(w.name for job in jobs for w in job.weights if w.role == "unknown")
+    ids = {name: f"weight{number}" for number, name in enumerate(names, 1)}
+    keys = {row: ids[w.name] for row, w in enumerate(result.weights) if w.role == "unknown"}
     notes = words("description", *statements.method_statements(result))
+    covariances = covariance_results(result, keys)
     root = dcc(
         "digitalCalibrationCertificate",
-        administrative_data(result, keys),
+        administrative_data(result, found, ids),
         dcc(
             "measurementResults",
-            dcc("usedMethods", dcc("usedMethod", method, notes)),
-            optional("measuringEquipments", *_equipment(job)),
-            optional("influenceConditions", *_climate(job)),
-            *(_item_result(result, row, key) for row, key in keys.items()),
-            *_combinations(result, keys),
-            dcc(
-                "measurementResult",
-                words("name", "Covariances"),
-                dcc("results", *covariance_results(result, keys)),
-                refId=" ".join(keys.values()),
-            ),
+            dcc("usedMethods", dcc("usedMethod", words("name", _METHOD), notes)),
+            optional("measuringEquipments", *_equipment(jobs)),
+            optional("influenceConditions", *_climate(result.job)),
+            *(_item_result(result, row, key, key) for row, key in keys.items()),
+            *_combinations(result, ids),
+            _measurement(result, words("name", "Covariances"), covariances, keys.values()),
+            *(_as_found(found, ids) if found else ()),
         ),
         schemaVersion="3.3.0",
     )
+    _drop_unused_ids(root)
     return etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)

@@ -1,0 +1,5 @@
+"""The calibration certificate that a laboratory sends to its customer, as a PDF or a page."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
