@@ -25,7 +25,7 @@ SCALARS = {
 }
 # These serve the statistical tests and the reports, which are not in the core.
 PYTHON_ONLY = {"origin", "title"}
-PYTHON_ONLY |= {"certificate", "manufacturer", "material", "serial_number"}
+PYTHON_ONLY |= {"certificate", "manufacturer", "serial_number"}
 PYTHON_ONLY |= {"customer", "laboratory"}
 
 

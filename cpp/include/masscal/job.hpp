@@ -50,6 +50,13 @@ struct Weight {
   std::optional<AccuracyClass> accuracy_class;
   Cell target_u_mg;   // the expanded uncertainty that a plan is to reach
   Cell tolerance_mg;  // the user's own limit of the conventional correction, in place of the MPE
+  std::string material;  // gives the density of a weight that states none
+  // How far the mass may have moved since its calibration: one or the other.
+  Cell u_instability_mg;
+  Cell instability_limit_mg;
+  Measured magnetism_mg;  // what a magnetic force adds to the indication
+  Cell susceptibility;
+  Cell polarisation_ut;
 
   void declare(Columns& column) {
     column("name", name).required();
@@ -77,6 +84,20 @@ struct Weight {
     column("target_u_mg", target_u_mg, "target U", "mg", Range::positive).not_carried();
     column("accuracy_class", accuracy_class);
     column("tolerance_mg", tolerance_mg, "tolerance", "mg", Range::positive).not_carried();
+    column("material", material);
+    column("u_instability_mg", u_instability_mg, "uncertainty due to instability", "mg",
+           Range::not_negative)
+        .not_carried();
+    column("instability_limit_mg", instability_limit_mg, "instability limit", "mg",
+           Range::not_negative)
+        .not_carried();
+    // The force depends on the balance, and its u may stand without a value.
+    column("magnetism_mg", magnetism_mg.value, "magnetism", "mg").not_carried();
+    column("u_magnetism_mg", magnetism_mg.u, "uncertainty of the magnetism", "mg",
+           Range::not_negative)
+        .not_carried();
+    column("susceptibility", susceptibility, "susceptibility", "1").not_carried();
+    column("polarisation_ut", polarisation_ut, "polarisation", "uT").not_carried();
   }
 };
 
@@ -195,6 +216,13 @@ struct Balance {
   std::optional<Indication> indicates;  // mass if empty, with a warning where that matters
   Cell u_sensitivity;                   // relative
   Cell counterweight_density_kg_m3;
+  Cell capacity_mg;
+  Cell reading_time_s;  // with the change of the load; it serves only to plan
+  // The eccentricity of one difference: its u, or the test that gives it (mass/eccentricity.cpp).
+  Cell u_eccentricity_mg;
+  Cell eccentricity_test_mg;
+  Cell off_centre_fraction;
+  Cell eccentricity_load_mg;  // if it is given, the error is in proportion to the load
 
   void declare(Columns& column) {
     column("name", name).required();
@@ -211,6 +239,16 @@ struct Balance {
            Range::not_negative);
     column("counterweight_density_kg_m3", counterweight_density_kg_m3, "counterweight density",
            "kg/m3", Range::positive);
+    column("capacity_mg", capacity_mg, "capacity", "mg", Range::positive);
+    column("reading_time_s", reading_time_s, "reading time", "s", Range::positive);
+    column("u_eccentricity_mg", u_eccentricity_mg, "uncertainty due to eccentricity", "mg",
+           Range::not_negative);
+    column("eccentricity_test_mg", eccentricity_test_mg, "result of the eccentricity test", "mg",
+           Range::not_negative);
+    column("off_centre_fraction", off_centre_fraction, "off-centre fraction", "1",
+           {Range::within, 0, 2});
+    column("eccentricity_load_mg", eccentricity_load_mg, "eccentricity load", "mg",
+           Range::positive);
   }
 };
 
@@ -276,6 +314,44 @@ struct Capability {
   }
 };
 
+enum class TermDistribution : std::uint8_t { normal, rectangular, triangular, arcsine };
+inline Names names_of(TermDistribution) {
+  return {"normal", "rectangular", "triangular", "arcsine"};
+}
+
+// What shares one error of a term.
+enum class TermScope : std::uint8_t { weight, weighing, loads, balance, job };
+inline Names names_of(TermScope) { return {"weight", "weighing", "loads", "balance", "job"}; }
+
+// A correction or an uncertainty of the laboratory's own; see mass/own_terms.hpp.
+struct OwnTerm {
+  std::string name;
+  Cell value_mg;
+  // Its size is at most one of these four.
+  Cell u_mg;
+  Cell half_width_mg;
+  Cell u_per_nominal;
+  Cell half_width_per_nominal;
+  std::optional<TermDistribution> distribution;
+  Cell dof;
+  Load applies_to;
+  std::optional<TermScope> common_to;
+
+  void declare(Columns& column) {
+    column("name", name).required();
+    column("value_mg", value_mg, "value", "mg");
+    column("u_mg", u_mg, "uncertainty", "mg", Range::not_negative);
+    column("half_width_mg", half_width_mg, "half-width", "mg", Range::not_negative);
+    column("u_per_nominal", u_per_nominal, "u per nominal", "1", {Range::within, 0, 0.1});
+    column("half_width_per_nominal", half_width_per_nominal, "half-width per nominal", "1",
+           {Range::within, 0, 0.1});
+    column("distribution", distribution);
+    column("dof", dof, "degrees of freedom", "", Range::dof);
+    column("applies_to", applies_to);
+    column("common_to", common_to);
+  }
+};
+
 // What becomes of the buoyancy in a job that states no air.
 enum class Buoyancy : std::uint8_t {
   automatic,    // in the uncertainty for stated volumes, if a class from E1 to F2 is judged
@@ -298,6 +374,7 @@ struct AirSettings {
   double u_density_kg_m3 = 0.0;
   bool density_errors_shared = false;  // the rows' u of air density is one error
   Buoyancy buoyancy = Buoyancy::automatic;
+  Cell altitude_m;  // gives the air of a job that states none
 
   void declare(Columns& column) {
     column("air.formula", formula);
@@ -311,6 +388,7 @@ struct AirSettings {
     column("air.u_density_kg_m3", u_density_kg_m3, Range::not_negative);
     column("air.density_errors", density_errors_shared).one_of({"independent", "shared"});
     column("air.buoyancy", buoyancy);
+    column("air.altitude_m", altitude_m, {Range::within, -500, 6000});
   }
 };
 
@@ -412,6 +490,7 @@ struct Job {
   std::vector<InputDistribution> distributions;
   std::vector<ClimateRecord> climate;
   std::vector<Capability> capabilities;
+  std::vector<OwnTerm> terms;
 
   std::optional<Day> date;                      // of the weighings
   std::optional<AccuracyClass> accuracy_class;  // for weights that state no class of their own
@@ -448,6 +527,7 @@ inline const std::vector<Table>& job_tables() {
       {"distributions", &Job::distributions},
       {"climate", &Job::climate},
       {"capabilities", &Job::capabilities},
+      {"terms", &Job::terms},
       Table(),  // the settings
   };
   return tables;

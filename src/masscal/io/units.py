@@ -61,6 +61,7 @@ _SIZES: dict[str, dict[str, str | Fraction]] = {
         "month": "2629800",
         "year yr y a": "31557600",  # Julian: 365.25 days.
     },
+    "magnetic polarisation": {"ut microtesla": "1", "mt millitesla": "1e3"},
     "amount": {"mol": "1", "mmol": "1e-3", "umol": "1e-6"},
     "": {
         "1 - fraction": "1",

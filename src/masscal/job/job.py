@@ -10,6 +10,7 @@ from masscal.job.tables import (
     Comparison,
     Correlation,
     InputDistribution,
+    OwnTerm,
     Reading,
     Sequence,
     Weight,
@@ -33,6 +34,7 @@ class Job:
     distributions: tuple[InputDistribution, ...] = ()
     climate: tuple[ClimateRecord, ...] = field(default=(), kw_only=True)
     capabilities: tuple[Capability, ...] = field(default=(), kw_only=True)
+    terms: tuple[OwnTerm, ...] = field(default=(), kw_only=True)
     settings: Settings = field(default_factory=Settings)
     # What the reader has to say of the files, which every result repeats.
     warnings: tuple[str, ...] = field(default=(), compare=False)

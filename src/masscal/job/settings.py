@@ -27,6 +27,8 @@ class AirSettings:
     # does so for stated densities where a class from E1 to F2 is judged. "corrected" says that the
     # differences are already corrected.
     buoyancy: Literal["automatic", "uncertainty", "corrected", "ignored"] = "automatic"
+    # Above sea level. A job that states no air is corrected with the mean air of this altitude.
+    altitude_m: float | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

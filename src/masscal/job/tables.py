@@ -84,6 +84,15 @@ class Weight(Row):
     target_u_mg: float | None = _column("target U", "mg")
     # Your own limit of the conventional correction, in place of the MPE of a class.
     tolerance_mg: float | None = _column("tolerance", "mg")
+    # How far the mass may have moved since its calibration: a standard uncertainty, or a limit.
+    u_instability_mg: float | None = _column("u instability", "mg")
+    instability_limit_mg: float | None = _column("instability limit", "mg")
+    # What a magnetic force adds to the indication. The u may stand alone.
+    magnetism_mg: float | None = _column("magnetism", "mg")
+    u_magnetism_mg: float | None = _column("u magnetism", "mg")
+    # Within the limits of the weight's class, these two need no `u_magnetism_mg`.
+    susceptibility: float | None = _column("susceptibility", "1")
+    polarisation_ut: float | None = _column("polarisation", "uT")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -181,6 +190,17 @@ class Balance(Row):
     # Of the weights that counterpoise the load inside a comparator. They share its buoyancy, so
     # that a change of air density during a sequence moves the indication far less.
     counterweight_density_kg_m3: float | None = _column("counterweight density", "kg/m3")
+    # The largest load.
+    capacity_mg: float | None = _column("capacity", "mg")
+    # The time that one reading takes, with the change of the load. It serves only to plan.
+    reading_time_s: float | None = _column("reading time", "s")
+    # The eccentricity of one difference: its standard uncertainty, or the range of the readings in
+    # the test and how far the loads stand apart, over the distance from the centre to a corner.
+    u_eccentricity_mg: float | None = _column("u eccentricity", "mg")
+    eccentricity_test_mg: float | None = _column("eccentricity test", "mg")
+    off_centre_fraction: float | None = _column("off-centre fraction", "1")
+    # The load for which those figures hold. With it, the error is in proportion to the load.
+    eccentricity_load_mg: float | None = _column("eccentricity load", "mg")
 
 
 @dataclass(frozen=True, slots=True)
@@ -226,3 +246,31 @@ class Capability(Row):
 
     nominal_mg: float = _required("nominal", "mg")
     expanded_u_mg: float = _required("U", "mg")
+
+
+@dataclass(frozen=True, slots=True)
+class OwnTerm(Row):
+    """A correction or an uncertainty of the laboratory's own, with its own line in the budget.
+
+    Its size is one of `u_mg`, `half_width_mg`, `u_per_nominal` and `half_width_per_nominal`.
+    """
+
+    name: str = _required("name")
+    value_mg: float | None = _column("value", "mg")
+    u_mg: float | None = _column("u", "mg")
+    half_width_mg: float | None = _column("half-width", "mg")
+    # As fractions of the nominal mass of the weight or the load.
+    u_per_nominal: float | None = _column("u per nominal", "1")
+    half_width_per_nominal: float | None = _column("half-width per nominal", "1")
+    # None is normal for a u, and rectangular for a half-width.
+    distribution: Literal["normal", "rectangular", "triangular", "arcsine"] | None = _column(
+        "distribution"
+    )
+    dof: float | None = _column("dof")
+    # Names of weights, or of balances, comparisons and sequences, or one of the words "unknowns"
+    # (the default), "references" and "differences".
+    applies_to: Load = _column("applies to", default=())
+    # What shares one error. None is "weight" for weights, and "loads" for differences.
+    common_to: Literal["weight", "weighing", "loads", "balance", "job"] | None = _column(
+        "common to"
+    )
