@@ -4,6 +4,7 @@
 #include "graph_data.hpp"
 #include "masscal/error.hpp"
 #include "masscal/first_order.hpp"
+#include "model/rounded_correlations.hpp"
 #include "plain_arrays.hpp"
 #include "submodule.hpp"
 
@@ -60,7 +61,18 @@ void fill_texts(std::vector<Input>& inputs, std::string Input::* field, py::hand
   }
 }
 
+py::tuple repaired(const py::object& matrix, const py::sequence& members) {
+  std::vector<std::string> names;
+  for (const py::handle name : members) {
+    names.push_back(name.cast<std::string>());
+  }
+  std::vector<double> correlation = to_vector<double>(matrix);
+  const std::string warning = repair_rounded_correlations(correlation, names).value_or("");
+  return py::make_tuple(to_array(correlation), warning);
+}
+
 void bind(py::module_& module) {
+  module.def("repair_rounded_correlations", repaired);
   module.def("check", [](py::handle data) { from_graph_data(data); });
   module.def("evaluate",
              [](py::handle data) { return to_array(evaluate(from_graph_data(data).graph)); });

@@ -11,6 +11,7 @@ target_sources(masscal_core PRIVATE
   rank.cpp
   refinement.cpp
   rows.cpp
+  spectrum.cpp
   svd.cpp
   whitening.cpp)
 masscal_add_kernel(linalg kernel.cpp lanes.cpp)

@@ -7,6 +7,7 @@
 
 #include "mass/limits.hpp"
 #include "mass/model_parts.hpp"
+#include "model/rounded_correlations.hpp"
 
 namespace masscal {
 
@@ -127,7 +128,8 @@ std::vector<std::vector<InputId>> connected_sets(const Job& job, const Pairs& pa
 
 }  // namespace
 
-void apply_correlations(const Job& job, Graph& graph) {
+void apply_correlations(const Job& job, WeighingModel& model) {
+  Graph& graph = model.graph;
   if (job.correlations.empty()) {
     return;
   }
@@ -139,10 +141,12 @@ void apply_correlations(const Job& job, Graph& graph) {
     CorrelatedGroup group{members, std::vector<double>(size * size, 0.0)};
     std::size_t last_row = 0;
     std::string names;
+    std::vector<std::string> all_names;
     for (std::size_t i = 0; i < size; ++i) {
       group.correlation[i * size + i] = 1.0;
+      all_names.push_back(graph.inputs()[members[i]].name);
       if (i < 8) {
-        names += (i == 0 ? "'" : ", '") + graph.inputs()[members[i]].name + "'";
+        names += (i == 0 ? "" : ", ") + in_quotes(all_names.back());
       }
       for (std::size_t j = 0; j < i; ++j) {
         if (const auto entry = pairs.find({members[j], members[i]}); entry != pairs.end()) {
@@ -151,6 +155,9 @@ void apply_correlations(const Job& job, Graph& graph) {
           last_row = std::max(last_row, entry->second);
         }
       }
+    }
+    if (auto repair = repair_rounded_correlations(group.correlation, all_names)) {
+      model.warnings.push_back({std::move(*repair), {"correlations", last_row}});
     }
     try {
       graph.correlate(std::move(group));

@@ -186,7 +186,7 @@ double persisting_share(double variance, double step);
 void keep_persisting_rounding(const ModelParts& parts);
 
 // Applies the job's tables of correlations and distributions to the finished inputs.
-void apply_correlations(const Job& job, Graph& graph);
+void apply_correlations(const Job& job, WeighingModel& model);
 void apply_distributions(const Job& job, Graph& graph);
 // After both: finds the open references, and correlates them if the job or the options say so.
 void apply_reference_errors(const Job& job, const ModelOptions& options, WeighingModel& model);

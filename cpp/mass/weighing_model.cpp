@@ -152,7 +152,7 @@ WeighingModel build_weighing_model(const Job& job, const Layout& layout,
   if (job.model.estimate_variance_factor) {
     pool_under_variance_factor(model);
   }
-  apply_correlations(job, model.graph);
+  apply_correlations(job, model);
   apply_distributions(job, model.graph);
   apply_reference_errors(job, options, model);
   for (VariancePool& pool : model.pools) {

@@ -1,6 +1,6 @@
-// exp, log, sin and cos from + − × ÷ and bit operations alone, so that every machine and the numpy
+// Elementary functions from + − × ÷ and bit operations alone, so that every machine and the numpy
 // reference get the same bits. `Real` is double or a compiler vector of doubles. Each is within
-// two units in the last place.
+// two units in the last place, and tanh within three.
 //
 // Everything has internal linkage, because files for different instruction sets include this.
 #pragma once
@@ -159,6 +159,51 @@ inline Real sin(Real x) {
 template <class Real>
 inline Real cos(Real x) {
   return turned_sine(x, 1);
+}
+
+// From exp(−2|x|) − 1, which keeps its digits for a small x. Beyond 20 the result rounds to 1.
+template <class Real>
+inline Real tanh(Real x) {
+  Real k;
+  const Real r = reduce_exp(-2.0 * (abs(x) > 20.0 ? all<Real>(20.0) : abs(x)), k);
+  const Real power = power_of_two(k);
+  const Real less_one = power * small_exp_minus_one(r) + (power - 1.0);
+  const Real size = abs(less_one / (less_one + 2.0));
+  return x < 0.0 ? -size : size;
+}
+
+// The angle of the point (x, y), which is 0 at the origin. The sign of a zero has no effect.
+template <class Real>
+inline Real arctan2(Real y, Real x) {
+  constexpr double series[] = {-1.0 / 3,  1.0 / 5,  -1.0 / 7,  1.0 / 9,  -1.0 / 11,
+                               1.0 / 13,  -1.0 / 15, 1.0 / 17, -1.0 / 19, 1.0 / 21,
+                               -1.0 / 23, 1.0 / 25, -1.0 / 27, 1.0 / 29};
+  constexpr double eighth_turn = 0x1.921fb54442d18p-1;
+  constexpr double eighth_turn_low = 0x1.1a62633145c07p-55;
+  const auto steep = abs(y) > abs(x);
+  const Real smaller = steep ? abs(x) : abs(y);
+  const Real larger = steep ? abs(y) : abs(x);
+  const Real t = larger == 0.0 ? smaller : smaller / larger;
+  // arctan t = arctan c + arctan z, where c is 0, ½ or 1 and |z| is at most 0.3.
+  const auto of_centre = [t](double at_half, double at_one) {
+    return t > 0.72 ? all<Real>(at_one) : t > 0.3 ? all<Real>(at_half) : Real{};
+  };
+  const Real c = of_centre(0.5, 1.0);
+  const Real z = (t - c) / (1.0 + t * c);
+  const Real square = z * z;
+  const Real low = of_centre(0x1.a2b7f222f65e2p-56, eighth_turn_low);
+  Real angle = of_centre(0x1.dac670561bb4fp-2, eighth_turn) +
+               (z + (z * square * polynomial(square, series) + low));
+  angle = steep ? 2.0 * eighth_turn - (angle - 2.0 * eighth_turn_low) : angle;
+  angle = x < 0.0 ? 4.0 * eighth_turn - (angle - 4.0 * eighth_turn_low) : angle;
+  return y < 0.0 ? -angle : angle;
+}
+
+// A NaN on either side comes through, so that no failed trial is hidden.
+template <class Real>
+inline Real maximum(Real a, Real b) {
+  const Real first_or_nan = b < a ? a : all<Real>(not_a_number);
+  return a <= b ? b : first_or_nan;
 }
 
 }  // namespace

@@ -46,7 +46,7 @@ int operand_count(Operation operation) noexcept {
   if (operation <= Operation::linear || operation == Operation::formula) {
     return 0;
   }
-  return operation <= Operation::divide ? 2 : 1;
+  return operation <= Operation::divide || operation >= Operation::arctangent ? 2 : 1;
 }
 
 void NodeList::reserve(std::size_t count) {
@@ -141,7 +141,7 @@ void Graph::check(const Node& node, std::size_t position) const {
       reject("node " + std::to_string(position) + " of the model " + fault);
     }
   };
-  require(node.operation <= Operation::cosine, "has an unknown operation");
+  require(node.operation < Operation::formula, "has an unknown operation");
   require(std::isfinite(node.constant), "has a constant that is not finite");
   const int operands = operand_count(node.operation);
   require((operands < 1 || below(node.first, position)) &&

@@ -48,6 +48,12 @@ inline double value_of(const Node& node, const Graph& graph, const double* value
       return elementary::sin(values[node.first]);
     case Operation::cosine:
       return elementary::cos(values[node.first]);
+    case Operation::hyperbolic_tangent:
+      return elementary::tanh(values[node.first]);
+    case Operation::arctangent:
+      return elementary::arctan2(values[node.first], values[node.second]);
+    case Operation::maximum:
+      return elementary::maximum(values[node.first], values[node.second]);
   }
   return node.constant;
 }
@@ -108,6 +114,21 @@ void pass_back(const Node& node, const Graph& graph, const double* values, doubl
       return pass(a, adjoint * elementary::cos(values[a]));
     case Operation::cosine:
       return pass(a, -adjoint * elementary::sin(values[a]));
+    case Operation::hyperbolic_tangent: {  // 1 − tanh² would lose its digits far from 0
+      const double decay = elementary::exp(-2.0 * std::abs(values[a]));
+      return pass(a, adjoint * (4.0 * decay / ((1.0 + decay) * (1.0 + decay))));
+    }
+    case Operation::arctangent: {
+      const double squares = values[a] * values[a] + values[b] * values[b];
+      pass(a, adjoint * (values[b] / squares));
+      return pass(b, -adjoint * (values[a] / squares));
+    }
+    case Operation::maximum: {  // NaN where the two are equal
+      const double gap = values[a] - values[b];
+      const double sign = gap / std::abs(gap);
+      pass(a, adjoint * (0.5 + 0.5 * sign));
+      return pass(b, adjoint * (0.5 - 0.5 * sign));
+    }
   }
 }
 

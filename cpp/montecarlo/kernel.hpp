@@ -54,12 +54,15 @@ enum class Code : std::uint8_t {
   // slots; Program::numbers + c holds the constants and then, term by term, the coefficients.
   linear,
   fill,         // p
-  square_root,  // of slot a, as are the next five
+  square_root,  // of slot a, as are the next six
   exponential,
   logarithm,
   absolute,
   sine,
   cosine,
+  hyperbolic_tangent,
+  arctangent,  // of slots a and b, as is the next
+  maximum,
   // The draws read stream a, and some a + 1. U is uniform on (0, 1) and S on (−1, 1).
   draw_normal,       // p + q z
   draw_rectangular,  // p + q √3 S

@@ -103,6 +103,22 @@ inline void run_exp(const double* operand, double* target) {
   }
 }
 
+// Not inlined, so that these rare functions do not change the code of the kernel's main loop.
+__attribute__((noinline)) inline void run_rare_function(const Instruction& step, Slot* slots) {
+  const double* a = slots[step.a].trials;
+  const double* b = slots[step.b].trials;
+  double* target = slots[step.target].trials;
+  for (std::size_t i = 0; i < tile_vectors; ++i) {
+    if (step.code == Code::maximum) {
+      at(target, i) = elementary::maximum(at(a, i), at(b, i));
+    } else if (step.code == Code::arctangent) {
+      at(target, i) = elementary::arctan2(at(a, i), at(b, i));
+    } else {
+      at(target, i) = elementary::tanh(at(a, i));
+    }
+  }
+}
+
 inline void run_function(const Instruction& step, Slot* slots) {
   const double* operand = slots[step.a].trials;
   double* target = slots[step.target].trials;
@@ -124,6 +140,10 @@ inline void run_function(const Instruction& step, Slot* slots) {
       return each([](Reals x) { return elementary::sin(x); });
     case Code::cosine:
       return each([](Reals x) { return elementary::cos(x); });
+    case Code::hyperbolic_tangent:
+    case Code::arctangent:
+    case Code::maximum:
+      return run_rare_function(step, slots);
     default:
       return each([value = all(step.p)](Reals) { return value; });
   }

@@ -16,7 +16,7 @@ using SlotId = std::int32_t;
 constexpr SlotId no_slot = -1;
 
 bool is_link(Operation operation) {
-  return operand_count(operation) == 2 || operation == Operation::negate;
+  return operation >= Operation::add && operation <= Operation::negate;
 }
 
 Code function_code(Operation operation) {
@@ -190,14 +190,29 @@ class Compiler {
     if (node.operation == Operation::input) {
       emit_input(id);
     } else if (!is_link(node.operation)) {
-      Instruction step;
-      step.code = function_code(node.operation);
-      step.a = consume(node.first);
-      slot_of_[id] = push(step);
+      emit_function(id);
     } else if (!fused_[id]) {
       emit_chain(id);
     }
     return 1;
+  }
+
+  void emit_function(NodeId id) {
+    const Node& node = nodes_[id];
+    // A constant gets a slot for this one use, before the other operand gives up its own.
+    for_operands(id, [&](NodeId operand) {
+      if (!varies_[operand]) {
+        slot_of_[operand] = constant_output(operand);
+        uses_[operand] = 1;
+      }
+    });
+    Instruction step;
+    step.code = function_code(node.operation);
+    step.a = consume(node.first);
+    if (operand_count(node.operation) == 2) {
+      step.b = consume(node.second);
+    }
+    slot_of_[id] = push(step);
   }
 
   // The operand that a link continues from: a fused one, or else one that varies.

@@ -23,6 +23,10 @@ std::vector<std::optional<NodeId>> differentiate(Graph& graph, NodeId input, Nod
     switch (node.operation) {
       case Operation::formula:
         reject("a graph must be written out before it is differentiated");
+      case Operation::hyperbolic_tangent:
+      case Operation::arctangent:
+      case Operation::maximum:
+        reject("the model of a regression cannot use tanh, arctan or maximum");
       case Operation::constant:
       case Operation::input:
         break;

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 from masscal import _core, model
-from masscal.model.tracing import trace
 from masscal.reference import elementary
 
 RANDOM = np.random.default_rng(1)
@@ -19,7 +18,7 @@ ARGUMENTS = {
 
 
 def in_core(name, arguments):
-    graph = trace(getattr(model, name)(float(x)) for x in arguments)
+    graph = model.Model(dict(enumerate(map(getattr(model, name), arguments))))._graph
     return _core.model.evaluate(graph)[graph.outputs]
 
 

@@ -54,6 +54,7 @@ struct CorrelatedGroup {
   std::vector<double> correlation;  // members × members; positive semi-definite
 };
 
+// The numbers are part of a model's fingerprint, so a new operation goes just before `formula`.
 enum class Operation : std::uint8_t {
   constant,  // `constant`
   input,     // inputs()[first]
@@ -69,6 +70,9 @@ enum class Operation : std::uint8_t {
   absolute,
   sine,  // sine and cosine are NaN beyond a million radians
   cosine,
+  hyperbolic_tangent,
+  arctangent,  // the angle of the point (second, first), above −π and at most π
+  maximum,     // NaN if either operand is
   // Formula number `second` of the graph, applied to the nodes of terms()[first] and those after
   // it. Only evaluate() and linearise() know it; see Graph::call().
   formula,

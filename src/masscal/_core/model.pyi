@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -5,6 +7,7 @@ from masscal.arrays import Floats
 from masscal.arrays.graph import GraphData
 
 def check(data: GraphData, /) -> None: ...
+def repair_rounded_correlations(matrix: Floats, names: Sequence[str], /) -> tuple[Floats, str]: ...
 def evaluate(data: GraphData, /) -> Floats: ...
 def linearise(
     data: GraphData, nodes: ArrayLike, /

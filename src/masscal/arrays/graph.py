@@ -27,6 +27,9 @@ class Operation(IntEnum):
     ABSOLUTE = 11
     SINE = 12
     COSINE = 13
+    HYPERBOLIC_TANGENT = 14
+    ARCTANGENT = 15
+    MAXIMUM = 16
 
 
 class Distribution(IntEnum):

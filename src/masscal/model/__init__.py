@@ -14,19 +14,27 @@ from masscal.model.inputs import (
     triangular,
 )
 from masscal.model.model import FirstOrder, Model
-from masscal.model.quantity import Quantity, cos, exp, log, sin, sqrt, tan
+from masscal.model.quantity import Quantity, arccos, arcsin, arctan, arctan2, cos, exp, hypot, log, log10, maximum, minimum, sin, sqrt, tan, tanh
 
 __all__ = [
     "FirstOrder",
     "Model",
     "Quantity",
+    "arccos",
+    "arcsin",
     "arcsine",
+    "arctan",
+    "arctan2",
     "cos",
     "curvilinear_trapezoid",
     "exp",
     "exponential",
+    "hypot",
     "log",
+    "log10",
+    "maximum",
     "mean_of",
+    "minimum",
     "multivariate_normal",
     "multivariate_t",
     "normal",
@@ -35,6 +43,7 @@ __all__ = [
     "sqrt",
     "student_t",
     "tan",
+    "tanh",
     "trapezoidal",
     "triangular",
 ]

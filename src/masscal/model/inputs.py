@@ -5,15 +5,18 @@ An input's name selects its random stream, so adding or changing one leaves the 
 
 import math
 import statistics
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from masscal._core.model import repair_rounded_correlations
 from masscal.arrays import as_floats
 from masscal.arrays.graph import Distribution, Operation
 from masscal.errors import InputError
-from masscal.model.quantity import Input, Joint, Quantity, finite_number
+from masscal.model.nodes import Input, Joint
+from masscal.model.quantity import Quantity, finite_number
 
 
 def _size(name: str, what: str, value: object, most: float = math.inf) -> float:
@@ -159,14 +162,21 @@ def _joint(
         _describe(name, float(centre[i]), float(u[i]), distribution, 0.0, dof)
         for i, name in enumerate(names)
     )
-    joint = Joint(members, correlation)
+    repaired, change = repair_rounded_correlations(correlation, [one.name for one in members])
+    if change:
+        warnings.warn(change, stacklevel=3)
+    joint = Joint(members, repaired.reshape(size, size))
     return tuple(Quantity(Operation.INPUT, leaf=member, joint=joint) for member in members)
 
 
 def multivariate_normal(
     names: Sequence[str], values: ArrayLike, covariance: ArrayLike
 ) -> tuple[Quantity, ...]:
-    """Correlated Gaussian inputs (6.4.8). The covariance may be semi-definite."""
+    """Correlated Gaussian inputs (6.4.8). The covariance may be semi-definite.
+
+    Correlations that are impossible together only by the rounding of their last decimal are
+    repaired, with a warning.
+    """
     return _joint(names, values, covariance, Distribution.NORMAL, math.inf)
 
 

@@ -66,7 +66,7 @@ class Model:
     def __init__(self, outputs: Mapping[str, Quantity | float], *, unit: str = "") -> None:
         if not isinstance(outputs, Mapping) or not outputs:
             raise InputError("a model needs its outputs by name, as in Model({'y': a + b})")
-        self._graph = trace(map(as_quantity, outputs.values()))
+        self._graph = trace([as_quantity(output)._node for output in outputs.values()])
         self._names = tuple(map(str, outputs))
         self._unit = unit
         core.check(self._graph)

@@ -1,42 +1,47 @@
 """Quantities with arithmetic. An operation computes nothing: it records a node of a model."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
 from numbers import Real
-from typing import NoReturn
+from typing import Any, NoReturn
 
-from masscal.arrays import Floats
-from masscal.arrays.graph import Distribution, Operation
+import numpy as np
+
+from masscal._core import model as core
+from masscal.arrays.graph import Operation
 from masscal.errors import InputError
+from masscal.model.nodes import Input, Joint, Node, in_order
+from masscal.model.tracing import trace
+
+_FUNCTIONS = (
+    "+ - * / **, abs, sqrt, exp, log, log10, sin, cos, tan, arcsin, arccos, arctan, arctan2, "
+    "hypot, tanh, minimum and maximum"
+)
+_LOG_OF_TEN = 2.302585092994046
+# No run draws a normal input so many standard uncertainties from its value.
+_OUT_OF_REACH = 8
 
 
-@dataclass(frozen=True, slots=True)
-class Input:
-    name: str
-    value: float
-    u: float
-    distribution: Distribution = Distribution.NORMAL
-    shape: float = 0.0
-    dof: float = math.inf
+class _UnknownFunctionError(InputError, TypeError):
+    """It is also a TypeError, because that is what Python and numpy raise in its place."""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class Joint:
-    """Inputs that are drawn together."""
+def _refusal(function: str) -> Callable[..., NoReturn]:
+    def refuse(*_: object) -> NoReturn:
+        raise _UnknownFunctionError(f"a model cannot use {function}; write it with {_FUNCTIONS}")
 
-    members: tuple[Input, ...]
-    correlation: Floats
+    return refuse
 
 
 class Quantity:
     """An input of a model, or an expression in inputs.
 
     Make inputs with `normal`, `rectangular` and the like. Combine them with + − * / **, `abs`,
-    `sum` and this package's `sqrt`, `exp`, `log`, `sin`, `cos` and `tan`. numpy's functions of
-    those names and `@` work too, also on arrays of quantities.
+    `sum` and this package's functions, such as `sqrt` and `arctan2`. numpy's functions of the same
+    names work too. On arrays of quantities so do `@` and all but `minimum` and `maximum`.
     """
 
-    __slots__ = ("_joint", "_leaf", "_operands", "_operation")
+    __slots__ = ("_node",)
 
     def __init__(
         self,
@@ -45,17 +50,20 @@ class Quantity:
         leaf: Input | float = 0.0,
         joint: Joint | None = None,
     ) -> None:
-        self._operation = operation
-        self._operands = operands
-        self._leaf = leaf
-        self._joint = joint
+        self._node = Node(operation, tuple(operand._node for operand in operands), leaf, joint)
 
     def __repr__(self) -> str:
-        if isinstance(self._leaf, Input):
-            leaf = self._leaf
+        if isinstance(leaf := self._node.leaf, Input):
             kind = leaf.distribution.name.lower()
             return f"<Quantity {leaf.name!r}: {kind}, value {leaf.value:.12g}, u {leaf.u:.6g}>"
-        return f"<Quantity: {self._operation.name.lower()}>"
+        return f"<Quantity: {self._node.operation.name.lower()}>"
+
+    def __getstate__(self) -> list[Node]:
+        # In this order, pickle and deepcopy already know each node's operands and do not recurse.
+        return list(in_order([self._node]))
+
+    def __setstate__(self, nodes: list[Node]) -> None:
+        self._node = nodes[-1]
 
     def _binary(self, operation: Operation, other: object, *, swap: bool = False) -> "Quantity":
         if not isinstance(other, Quantity | Real):
@@ -88,21 +96,37 @@ class Quantity:
         return self._binary(Operation.DIVIDE, other, swap=True)
 
     def __pow__(self, exponent: "Quantity | float") -> "Quantity":
-        """The base must be positive, unless the exponent is a whole number."""
+        """The base must be positive, unless the exponent is a whole number without uncertainty."""
         if isinstance(exponent, Quantity):
-            return exp(exponent * self.log())
-        if not finite_number(exponent, "an exponent").is_integer():
-            return self.sqrt() if exponent == 0.5 else exp(exponent * self.log())
-        count = int(exponent)
-        if count < 0:
-            return 1.0 / self**-count
-        if count < 2:
-            return self if count else as_quantity(1.0)
-        root = self ** (count // 2)
-        return root * root * self if count % 2 else root * root
+            whole = exponent._whole_value()
+            # The logarithm also gives the derivative by the exponent, so it is used where it can be.
+            if whole is None or self._stays_positive():
+                return exp(exponent * self.log())
+            return self._whole_power(whole)
+        if finite_number(exponent, "an exponent").is_integer():
+            return self._whole_power(int(exponent))
+        return self.sqrt() if exponent == 0.5 else exp(exponent * self.log())
 
     def __rpow__(self, base: float) -> "Quantity":
-        return exp(self * log(base))
+        return as_quantity(base) ** self
+
+    def _whole_power(self, count: int) -> "Quantity":
+        power = self if count else as_quantity(1.0)
+        for bit in f"{abs(count):b}"[1:]:
+            power = power * power * self if bit == "1" else power * power
+        return 1.0 / power if count < 0 else power
+
+    def _whole_value(self) -> int | None:
+        """The value, if it is the same whole number in every trial."""
+        if any(isinstance(n.leaf, Input) and n.leaf.u > 0 for n in in_order([self._node])):
+            return None
+        graph = trace([self._node])
+        value = float(core.evaluate(graph)[graph.outputs[0]])
+        return int(value) if value.is_integer() else None
+
+    def _stays_positive(self) -> bool:
+        value, variance, _ = core.first_order(trace([self._node]))
+        return bool(value[0] > _OUT_OF_REACH * np.sqrt(variance[0, 0]))
 
     def __neg__(self) -> "Quantity":
         return Quantity(Operation.NEGATE, self)
@@ -113,7 +137,7 @@ class Quantity:
     def __abs__(self) -> "Quantity":
         return Quantity(Operation.ABSOLUTE, self)
 
-    # numpy's functions call the methods of their own names.
+    # On an array of quantities, numpy's functions call the methods of their own names.
     def sqrt(self) -> "Quantity":
         return Quantity(Operation.SQUARE_ROOT, self)
 
@@ -122,6 +146,9 @@ class Quantity:
 
     def log(self) -> "Quantity":
         return Quantity(Operation.LOGARITHM, self)
+
+    def log10(self) -> "Quantity":
+        return self.log() / _LOG_OF_TEN
 
     def sin(self) -> "Quantity":
         return Quantity(Operation.SINE, self)
@@ -132,10 +159,51 @@ class Quantity:
     def tan(self) -> "Quantity":
         return self.sin() / self.cos()
 
+    def tanh(self) -> "Quantity":
+        return Quantity(Operation.HYPERBOLIC_TANGENT, self)
+
+    def arcsin(self) -> "Quantity":
+        return self.arctan2(self._other_leg())
+
+    def arccos(self) -> "Quantity":
+        return self._other_leg().arctan2(self)
+
+    def _other_leg(self) -> "Quantity":
+        """√(1 − x²), in a form that keeps its digits near ±1."""
+        return ((1.0 - self) * (1.0 + self)).sqrt()
+
+    def arctan(self) -> "Quantity":
+        return self.arctan2(1.0)
+
+    def arctan2(self, x: "Quantity | float") -> "Quantity":
+        return Quantity(Operation.ARCTANGENT, self, as_quantity(x))
+
+    def hypot(self, other: "Quantity | float") -> "Quantity":
+        return (self**2 + as_quantity(other) ** 2).sqrt()
+
+    def __array_ufunc__(self, function: np.ufunc, method: str, *operands: Any, **more: Any) -> Any:
+        """Called when one of numpy's functions gets a single quantity."""
+        if own := _OF_TWO.get(function):
+            function = np.frompyfunc(own, 2, 1)
+        elif not any("O" in signature for signature in function.types):
+            _refusal(function.__name__)()
+        arrays = (np.array(x, object) if isinstance(x, Quantity) else x for x in operands)
+        return getattr(function, method)(*arrays, **more)
+
+    def __getattr__(self, name: str) -> Callable[..., NoReturn]:
+        if isinstance(vars(np).get(name), np.ufunc):
+            return _refusal(name)
+        raise AttributeError(f"a quantity has no attribute {name!r}")
+
+    __mod__ = __rmod__ = _refusal("%")
+    __floordiv__ = __rfloordiv__ = _refusal("//")
+    __round__ = __floor__ = __ceil__ = __trunc__ = _refusal("rounding")
+
     def _no_single_value(self, *_: object) -> NoReturn:
         raise TypeError(
             "a quantity has a different value in every trial, so it cannot be compared, used in an "
-            "`if` or turned into a float; use the functions of masscal.model, not those of `math`"
+            "`if` or turned into a float; use the functions of masscal.model, such as sqrt and "
+            "maximum, not those of `math` or Python's own `max`"
         )
 
     __bool__ = __float__ = __lt__ = __le__ = __gt__ = __ge__ = _no_single_value
@@ -177,6 +245,11 @@ def log(x: Quantity | float) -> Quantity:
     return as_quantity(x).log()
 
 
+def log10(x: Quantity | float) -> Quantity:
+    """The logarithm to the base 10."""
+    return as_quantity(x).log10()
+
+
 def sin(x: Quantity | float) -> Quantity:
     """The sine of an angle of at most a million radians."""
     return as_quantity(x).sin()
@@ -190,3 +263,52 @@ def cos(x: Quantity | float) -> Quantity:
 def tan(x: Quantity | float) -> Quantity:
     """The tangent of an angle of at most a million radians."""
     return as_quantity(x).tan()
+
+
+def tanh(x: Quantity | float) -> Quantity:
+    """The hyperbolic tangent."""
+    return as_quantity(x).tanh()
+
+
+def arcsin(x: Quantity | float) -> Quantity:
+    """The inverse sine, from −π/2 to π/2. The distribution of a similar name is `arcsine`."""
+    return as_quantity(x).arcsin()
+
+
+def arccos(x: Quantity | float) -> Quantity:
+    """The inverse cosine, from 0 to π."""
+    return as_quantity(x).arccos()
+
+
+def arctan(x: Quantity | float) -> Quantity:
+    """The inverse tangent, from −π/2 to π/2."""
+    return as_quantity(x).arctan()
+
+
+def arctan2(y: Quantity | float, x: Quantity | float) -> Quantity:
+    """The angle of the point (x, y), from −π to π. It jumps where x is negative and y passes 0."""
+    return as_quantity(y).arctan2(x)
+
+
+def hypot(x: Quantity | float, y: Quantity | float) -> Quantity:
+    """√(x² + y²), for a result from 1e-150 to 1e150."""
+    return as_quantity(x).hypot(y)
+
+
+def maximum(a: Quantity | float, b: Quantity | float) -> Quantity:
+    """The larger of the two in each trial. It has no derivative where they are equal."""
+    return Quantity(Operation.MAXIMUM, as_quantity(a), as_quantity(b))
+
+
+def minimum(a: Quantity | float, b: Quantity | float) -> Quantity:
+    """The smaller of the two in each trial. It has no derivative where they are equal."""
+    return -maximum(-as_quantity(a), -as_quantity(b))
+
+
+# numpy would look for a method of the first operand, which may be a number, or compare the two.
+_OF_TWO: dict[np.ufunc, Callable[[Any, Any], Quantity]] = {
+    np.arctan2: arctan2,
+    np.hypot: hypot,
+    np.maximum: maximum,
+    np.minimum: minimum,
+}

@@ -1,12 +1,12 @@
 """From expressions in quantities to the arrays of a graph."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 
 from masscal.arrays.graph import CorrelatedGroup, GraphData, Operation
 from masscal.errors import InputError
-from masscal.model.quantity import Input, Joint, Quantity
+from masscal.model.nodes import Input, Joint, Node, in_order
 
 
 class _Tracer:
@@ -14,7 +14,7 @@ class _Tracer:
         self.nodes: list[tuple[Operation, int, int, float]] = []
         self.inputs: list[Input] = []
         self.groups: list[CorrelatedGroup] = []
-        self._node_of: dict[int, int] = {}
+        self.number_of: dict[Node, int] = {}
         self._named: dict[str, tuple[Input, int]] = {}
         self._joints: set[Joint] = set()
 
@@ -34,34 +34,25 @@ class _Tracer:
             )
         return node
 
-    def _node(self, quantity: Quantity) -> int:
-        joint, leaf = quantity._joint, quantity._leaf
+    def record(self, node: Node) -> None:
+        joint, leaf = node.joint, node.leaf
         if joint is not None and joint not in self._joints:
             # The whole group, so that a member's draws do not depend on which others are used.
             self._joints.add(joint)
             members = [self.nodes[self._input(member)][1] for member in joint.members]
             self.groups.append(CorrelatedGroup(np.array(members, np.int32), joint.correlation))
         if isinstance(leaf, Input):
-            return self._input(leaf)
-        a, b, *_ = [*(self._node_of[id(operand)] for operand in quantity._operands), 0, 0]
-        return self._append(quantity._operation, a, b, leaf)
-
-    def visit(self, result: Quantity) -> int:
-        """Record an expression. This avoids recursion, because a long sum is nested deeply."""
-        stack = [result]
-        while stack:
-            waiting = [q for q in reversed(stack[-1]._operands) if id(q) not in self._node_of]
-            if waiting:
-                stack += waiting
-            elif id(quantity := stack.pop()) not in self._node_of:
-                self._node_of[id(quantity)] = self._node(quantity)
-        return self._node_of[id(result)]
+            self.number_of[node] = self._input(leaf)
+        else:
+            a, b, *_ = [*(self.number_of[operand] for operand in node.operands), 0, 0]
+            self.number_of[node] = self._append(node.operation, a, b, leaf)
 
 
-def trace(results: Iterable[Quantity]) -> GraphData:
+def trace(results: Sequence[Node]) -> GraphData:
     tracer = _Tracer()
-    # The list keeps every quantity alive, so that no id is used twice.
-    outputs = [tracer.visit(result) for result in list(results)]
+    for node in in_order(results):
+        tracer.record(node)
+    outputs = [tracer.number_of[result] for result in results]
     operations, first, second, constants = zip(*tracer.nodes, strict=True)
     inputs = tracer.inputs
     names = tuple(leaf.name for leaf in inputs)

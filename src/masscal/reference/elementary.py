@@ -1,4 +1,4 @@
-"""exp, log, sin and cos from arithmetic and bit operations: cpp/model/elementary.hpp in numpy."""
+"""Elementary functions from arithmetic and bit operations: cpp/model/elementary.hpp in numpy."""
 
 from collections.abc import Sequence
 from math import factorial
@@ -17,6 +17,9 @@ _EXP = [1 / factorial(n) for n in range(2, 14)]
 _LOG = [2 / n for n in range(3, 23, 2)]
 _SIN = [(-1) ** n / factorial(2 * n + 1) for n in range(1, 9)]
 _COS = [(-1) ** n / factorial(2 * n) for n in range(1, 9)]
+_ARCTAN = [(-1) ** n / (2 * n + 1) for n in range(1, 15)]
+_EIGHTH_TURN, _EIGHTH_TURN_LOW = map(float.fromhex, ("1.921fb54442d18p-1", "1.1a62633145c07p-55"))
+_AT_HALF, _AT_HALF_LOW = map(float.fromhex, ("1.dac670561bb4fp-2", "1.a2b7f222f65e2p-56"))
 
 
 def _polynomial(x: Floats, coefficients: Sequence[float]) -> Floats:
@@ -37,11 +40,16 @@ def small_exp_minus_one(r: Floats) -> Floats:
     return r + (r * r) * _polynomial(r, _EXP)
 
 
-@np.errstate(all="ignore")
-def exp(values: ArrayLike) -> Floats:
+def _reduce_exp(values: ArrayLike) -> tuple[Floats, Floats]:
+    """A whole k and a small r, such that x = k log 2 + r."""
     x = np.clip(np.asarray(values, np.float64), -746.0, 710.0)
     k = (x * float.fromhex("0x1.71547652b82fep0") + _ROUNDER) - _ROUNDER
-    r = (x - k * _LN2_HIGH) - k * _LN2_LOW
+    return k, (x - k * _LN2_HIGH) - k * _LN2_LOW
+
+
+@np.errstate(all="ignore")
+def exp(values: ArrayLike) -> Floats:
+    k, r = _reduce_exp(values)
     near_one = 1.0 + small_exp_minus_one(r)
     half = (k * 0.5 + _ROUNDER) - _ROUNDER
     return near_one * _power_of_two(half) * _power_of_two(k - half)
@@ -80,3 +88,39 @@ def sin(values: ArrayLike) -> Floats:
 
 def cos(values: ArrayLike) -> Floats:
     return _turned_sine(np.asarray(values, np.float64), 1)
+
+
+@np.errstate(all="ignore")
+def tanh(values: ArrayLike) -> Floats:
+    x = np.asarray(values, np.float64)
+    k, r = _reduce_exp(-2.0 * np.minimum(abs(x), 20.0))
+    power = _power_of_two(k)
+    less_one = power * small_exp_minus_one(r) + (power - 1.0)
+    size = abs(less_one / (less_one + 2.0))
+    return np.where(x < 0, -size, size)
+
+
+@np.errstate(all="ignore")
+def arctan2(ordinates: ArrayLike, abscissae: ArrayLike) -> Floats:
+    y, x = np.asarray(ordinates, np.float64), np.asarray(abscissae, np.float64)
+    steep = abs(y) > abs(x)
+    smaller, larger = np.where(steep, abs(x), abs(y)), np.where(steep, abs(y), abs(x))
+    t = np.where(larger == 0, smaller, smaller / larger)
+
+    def of_centre(at_half: float, at_one: float) -> Floats:
+        return np.select([t > 0.72, t > 0.3], [at_one, at_half], 0.0)
+
+    c = of_centre(0.5, 1.0)
+    z = (t - c) / (1.0 + t * c)
+    square = z * z
+    rest = z * square * _polynomial(square, _ARCTAN) + of_centre(_AT_HALF_LOW, _EIGHTH_TURN_LOW)
+    angle = of_centre(_AT_HALF, _EIGHTH_TURN) + (z + rest)
+    angle = np.where(steep, 2.0 * _EIGHTH_TURN - (angle - 2.0 * _EIGHTH_TURN_LOW), angle)
+    angle = np.where(x < 0, 4.0 * _EIGHTH_TURN - (angle - 4.0 * _EIGHTH_TURN_LOW), angle)
+    return np.where(y < 0, -angle, angle)
+
+
+def maximum(first: ArrayLike, second: ArrayLike) -> Floats:
+    """numpy's own function leaves it to the processor which of 0 and −0 is the larger."""
+    a, b = np.asarray(first, np.float64), np.asarray(second, np.float64)
+    return np.where(a <= b, b, np.where(b < a, a, np.nan))

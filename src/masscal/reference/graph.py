@@ -16,6 +16,8 @@ _BINARY: dict[int, Callable[[Any, Any], Any]] = {
     Operation.SUBTRACT: np.subtract,
     Operation.MULTIPLY: np.multiply,
     Operation.DIVIDE: np.divide,
+    Operation.ARCTANGENT: elementary.arctan2,
+    Operation.MAXIMUM: elementary.maximum,
 }
 _UNARY: dict[int, Callable[[Any], Any]] = {
     Operation.NEGATE: np.negative,
@@ -25,6 +27,7 @@ _UNARY: dict[int, Callable[[Any], Any]] = {
     Operation.ABSOLUTE: np.abs,
     Operation.SINE: elementary.sin,
     Operation.COSINE: elementary.cos,
+    Operation.HYPERBOLIC_TANGENT: elementary.tanh,
 }
 
 
@@ -86,6 +89,16 @@ def _shares(graph: GraphData, values: Floats, node: int, adjoint: Any) -> list[t
             return [(a, adjoint * elementary.cos(values[a]))]
         case Operation.COSINE:
             return [(a, -adjoint * elementary.sin(values[a]))]
+        case Operation.HYPERBOLIC_TANGENT:
+            decay = elementary.exp(-2.0 * abs(values[a]))
+            return [(a, adjoint * (4.0 * decay / ((1.0 + decay) * (1.0 + decay))))]
+        case Operation.ARCTANGENT:
+            squares = values[a] * values[a] + values[b] * values[b]
+            return [(a, adjoint * (values[b] / squares)), (b, -adjoint * (values[a] / squares))]
+        case Operation.MAXIMUM:
+            gap = values[a] - values[b]
+            sign = gap / abs(gap)
+            return [(a, adjoint * (0.5 + 0.5 * sign)), (b, adjoint * (0.5 - 0.5 * sign))]
     return []
 
 
