@@ -67,6 +67,15 @@ bool is_hopeless(const Matrix& given, const Matrix& leeway, const Matrix& witnes
   return largest < 0.0;
 }
 
+// The search overshoots a little. This undoes as much of the change as a bisection can.
+Matrix drawn_back(Matrix possible, Matrix impossible) {
+  for (int halving = 0; halving < 10; ++halving) {
+    const Matrix middle = 0.5 * (possible + impossible);
+    (is_semi_definite(middle) ? possible : impossible) = middle;
+  }
+  return possible;
+}
+
 // Alternating projections: raise the negative eigenvalues, and put the coefficients back within
 // their leeway. Each step aims a little beyond 0, so that the search ends.
 std::optional<Matrix> semi_definite_within(const Matrix& given, const Matrix& leeway) {
@@ -84,7 +93,7 @@ std::optional<Matrix> semi_definite_within(const Matrix& given, const Matrix& le
     point = ahead + combined(spectrum, margin - spectrum.values.array());
     point = point.cwiseMax(given - leeway).cwiseMin(given + leeway);
     if (is_semi_definite(point)) {
-      return point;
+      return drawn_back(point, given);
     }
   }
   return std::nullopt;
@@ -130,7 +139,8 @@ std::optional<std::string> repair_rounded_correlations(std::vector<double>& corr
          " are impossible together as they are written, but the rounding of their last decimal "
          "explains this. They were repaired. The largest change is " +
          shown(change(first, second)) + ", from " + shown(given(first, second)) + " to " +
-         shown(stated(first, second)) + " for these two inputs. Give more decimals if you have them";
+         shown(stated(first, second)) +
+         " for these two inputs. Give more decimals if you have them";
 }
 
 }  // namespace masscal

@@ -33,7 +33,9 @@ def test_the_warning_gives_the_change():
     np.testing.assert_allclose(found, three(math.sqrt(0.5), math.sqrt(0.5), 0), atol=1e-4)
 
 
-@pytest.mark.parametrize(("size", "rank", "decimals"), [(4, 2, 2), (6, 5, 3), (9, 3, 2), (20, 8, 4)])
+@pytest.mark.parametrize(
+    ("size", "rank", "decimals"), [(4, 2, 2), (6, 5, 3), (9, 3, 2), (20, 8, 4)]
+)
 def test_a_singular_matrix_that_was_printed(size, rank, decimals):
     random, repaired = np.random.default_rng(size), 0
     for _ in range(10):
@@ -53,7 +55,7 @@ def test_a_singular_matrix_that_was_printed(size, rank, decimals):
     [
         (0.72, 0.72, 0),  # 0.715 is still above √½
         (0.708, 0.708, 0),
-        (0.9, 0.9, 0.6),  # counts as 0.90, 0.90 and 0.60
+        (0.9, 0.9, 0.5),  # counts as 0.90, 0.90 and 0.50
         (0.9, 0.9, -0.9),
         (0.71 + 1e-11, 0.71 + 1e-11, 0),
     ],

@@ -14,7 +14,24 @@ from masscal.model.inputs import (
     triangular,
 )
 from masscal.model.model import FirstOrder, Model
-from masscal.model.quantity import Quantity, arccos, arcsin, arctan, arctan2, cos, exp, hypot, log, log10, maximum, minimum, sin, sqrt, tan, tanh
+from masscal.model.quantity import (
+    Quantity,
+    arccos,
+    arcsin,
+    arctan,
+    arctan2,
+    cos,
+    exp,
+    hypot,
+    log,
+    log10,
+    maximum,
+    minimum,
+    sin,
+    sqrt,
+    tan,
+    tanh,
+)
 
 __all__ = [
     "FirstOrder",
