@@ -42,6 +42,7 @@ class Quantity:
     """
 
     __slots__ = ("_node",)
+    _node: Node
 
     def __init__(
         self,
@@ -99,7 +100,7 @@ class Quantity:
         """The base must be positive, unless the exponent is a whole number without uncertainty."""
         if isinstance(exponent, Quantity):
             whole = exponent._whole_value()
-            # The logarithm also gives the derivative by the exponent, so it is used where it can be.
+            # The logarithm also gives the derivative by the exponent, so it is preferred.
             if whole is None or self._stays_positive():
                 return exp(exponent * self.log())
             return self._whole_power(whole)
