@@ -17,7 +17,7 @@ from typing import Literal
 import numpy as np
 
 from masscal.calibration import maximum_permissible_error_mg
-from masscal.job import AirSettings, Balance, Job, Reading, Settings, Weight
+from masscal.job import AirSettings, Balance, Job, ModelSettings, Reading, Settings, Weight
 
 # For each class: the densities of its usual alloys, and how well they are known, in kg/m³.
 ALLOYS = {
@@ -78,6 +78,7 @@ class Setting:
     states_resolution: bool = True
     states_accepted_deviation: bool = True
     states_between_sequences: bool = True
+    estimates_between_sequences: bool = False
     # In a subdivision, whether the second 1 of each decade is a check standard.
     check_standards: bool = False
 
@@ -313,6 +314,9 @@ def simulate(setting, seed, blunder=None):
         settings=Settings(
             accuracy_class=setting.accuracy_class,
             air=AirSettings(**dict(sensors)) if setting.states_air else AirSettings(),
+            model=ModelSettings(between_sequence="estimated-per-balance")
+            if setting.estimates_between_sequences
+            else ModelSettings(),
         ),
     )
     return Day(

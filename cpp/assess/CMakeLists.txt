@@ -6,9 +6,12 @@ target_include_directories(masscal_core SYSTEM PRIVATE ${MASSCAL_BOOST_INCLUDE_D
 
 target_sources(masscal_core PRIVATE
   calibration.cpp
+  capabilities.cpp
   checks.cpp
+  class_conditions.cpp
   conformity.cpp
   distributions.cpp
+  estimated_variances.cpp
   regression.cpp
   scale.cpp
   validation.cpp

@@ -1,8 +1,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "assess/class_conditions.hpp"
+#include "assess/estimated_variances.hpp"
 #include "assess/wording.hpp"
 #include "masscal/assessment.hpp"
+#include "masscal/capabilities.hpp"
 #include "masscal/distributions.hpp"
 
 namespace masscal {
@@ -25,7 +28,42 @@ std::string subject_at(const Job& job, const Place& place) {
   return text;
 }
 
-Consistency consistency_of(const Job& job, const Calibration& found, const Locate& locate) {
+// An F test that is to be made.
+struct ScatterTest {
+  std::string subject;
+  Deviation observed;
+  Deviation accepted;
+};
+
+// The level of each single test, but of all the residuals together.
+struct TestLevels {
+  double chi2 = 0.0;
+  double residuals = 0.0;
+  double balance = 0.0;
+  double sequence = 0.0;
+  double check_standard = 0.0;
+};
+
+TestLevels levels_of(const Job& job, const Calibration& found, std::size_t balances,
+                     std::size_t sequences) {
+  const auto each = [](double level, std::size_t tests) {
+    return level / static_cast<double>(std::max<std::size_t>(tests, 1));
+  };
+  const double whole = job.significance;
+  if (job.tests_are_separate) {
+    return {whole, whole, whole, each(whole, sequences), whole};
+  }
+  const double part = each(whole, (found.dof > 0 ? 3 : 0) + (balances + sequences > 0 ? 1 : 0) +
+                                      (found.checks.empty() ? 0 : 1));
+  const double of_f = each(part, balances + sequences);
+  // With one degree of freedom, chi-squared and the residuals are the same test.
+  const bool is_one_test = found.dof == 1;
+  return {(is_one_test ? 3 : 1) * part, (is_one_test ? 3 : 2) * part, of_f, of_f,
+          each(part, found.checks.size())};
+}
+
+void test_fit(const Job& job, const Calibration& found, const Locate& locate,
+              const TestLevels& levels, CalibrationAssessment& result) {
   const std::vector<ResidualLabel> labels = residual_labels(job, found);
   FitSummary fit;
   fit.chi2 = found.chi2;
@@ -38,7 +76,11 @@ Consistency consistency_of(const Job& job, const Calibration& found, const Locat
     return in_quotes(labels[row].name) + " (" + locate(labels[row].place) + ")";
   };
   fit.variance_estimated = !found.model.unknown_pools.empty();
-  return assess_fit(fit, job.significance);
+  if (found.dof > 0 && !job.tests_are_separate) {
+    allow_for_estimated_variances(job, found, levels.residuals, fit);
+  }
+  static_cast<Consistency&>(result) = assess_fit(fit, levels.chi2, levels.residuals);
+  result.normalised = std::move(fit.normalised);
 }
 
 double between_sequence_mg(const Job& job, const Calibration& found, std::size_t balance) {
@@ -76,34 +118,39 @@ Deviation accepted(const Balance& balance, const Cell& deviation_mg) {
   return {deviation_mg.value_or(0.0), balance.accepted_dof.value_or(HUGE_VAL)};
 }
 
-void test_balances(const Layout& layout, double level, CalibrationAssessment& result) {
+std::vector<ScatterTest> tests_of_balances(const Layout& layout,
+                                           const std::vector<BalanceScatter>& scatters) {
+  std::vector<ScatterTest> tests;
   for (std::size_t at = 0; at < layout.balances.size(); ++at) {
     const Balance& balance = layout.balances[at];
-    const BalanceScatter& scatter = result.balances[at];
+    const BalanceScatter& scatter = scatters[at];
     const Deviation stated = accepted(balance, balance.accepted_deviation_mg);
     // With less than one degree of freedom the residuals say almost nothing about this balance.
     if (stated.mg > 0.0 && scatter.dof > 0.5) {
       const Deviation observed{scatter.observed_deviation_mg.value_or(0.0), scatter.dof};
-      result.checks.push_back(f_test(balance.name, observed, stated, level));
+      tests.push_back({balance.name, observed, stated});
     }
   }
+  return tests;
 }
 
-void test_sequences(const Calibration& found, double level, std::vector<Check>& checks) {
+std::vector<ScatterTest> tests_of_sequences(const Job& job, const Calibration& found) {
   const std::vector<Weighing>& weighings = found.layout.weighings;
-  std::vector<std::pair<std::size_t, Deviation>> tested;
+  std::vector<ScatterTest> tests;
   for (std::size_t at = 0; at < weighings.size(); ++at) {
     const Balance& balance = found.layout.balances[weighings[at].balance];
-    const Deviation stated = accepted(balance, balance.accepted_reading_deviation_mg);
-    if (weighings[at].is_sequence() && found.model.scatter[at].own_dof > 0.0 && stated.mg > 0.0) {
-      tested.emplace_back(at, stated);
-    }
-  }
-  for (const auto& [at, stated] : tested) {
     const SequenceScatter& scatter = found.model.scatter[at];
-    checks.push_back(f_test(weighings[at].name, {scatter.own_deviation_mg, scatter.own_dof}, stated,
-                            level / static_cast<double>(tested.size())));
+    Deviation stated = accepted(balance, balance.accepted_reading_deviation_mg);
+    if (!weighings[at].is_sequence() || scatter.own_dof <= 0.0 || stated.mg <= 0.0) {
+      continue;
+    }
+    // A load between two steps of a quiet balance makes its readings scatter by half a step.
+    if (!job.tests_are_separate) {
+      stated.mg = std::max(stated.mg, balance.resolution_mg.value_or(0.0) / 2);
+    }
+    tests.push_back({weighings[at].name, {scatter.own_deviation_mg, scatter.own_dof}, stated});
   }
+  return tests;
 }
 
 // A check standard without an uncertainty has an accepted value, which is the long-run mean of the
@@ -131,7 +178,15 @@ void test_check_standard(const Job& job, const CheckResult& standard, double lev
       "it is " + to_match(standard.deviation_mg, u) + " mg from its stated correction; t = " +
           with_decimals(t, 2) + " (limit " + with_decimals(limit, 2) + ")."));
   const double expanded = coverage_factor(job.coverage, budget.dof) * std::sqrt(budget.variance);
-  checks.push_back(en_test(name, what, standard.deviation_mg, expanded, "mg"));
+  Check en = en_test(name, what, standard.deviation_mg, expanded, "mg");
+  // Its limit is fixed, so it cannot take a share of the significance.
+  en.is_finding = !job.tests_are_separate;
+  if (en.is_finding && !en.passed) {
+    en.message = "The " + what + " has En = " + with_decimals(standard.deviation_mg / expanded, 2) +
+                 " with U = " + significant(expanded) + " mg (limit 1).";
+    en.message += checks.back().passed ? " Its t test passed, so this may be chance." : "";
+  }
+  checks.push_back(std::move(en));
 }
 
 void assess_weights(const Job& job, const Calibration& found, CalibrationAssessment& result) {
@@ -147,12 +202,16 @@ void assess_weights(const Job& job, const Calibration& found, CalibrationAssessm
                                                                     : Uncertainty{});
     const Buoyancy buoyancy = job.air.buoyancy;
     const ConventionalMass conventional{
-        found.conventional_corrections_mg(at), result.conventional_masses.back().expanded_u_mg,
-        found.u_buoyancy_left_out_mg(at),
+        found.conventional_corrections_mg(at), result.conventional_masses.back().u_mg,
+        result.conventional_masses.back().dof, found.u_buoyancy_left_out_mg(at),
         !found.layout.in_air && buoyancy != Buoyancy::corrected && buoyancy != Buoyancy::ignored};
     result.conformity.push_back(
         assess_conformity(job, job.weights[at], conventional, result.checks));
   }
+  if (!job.conformity.judges_mass_only) {
+    assess_class_conditions(job, found.layout, result.conformity, result.checks);
+  }
+  check_capabilities(job, result.checks);
 }
 
 }  // namespace
@@ -166,6 +225,8 @@ Uncertainty uncertainty_of(const Job& job, const Calibration& calibration,
       conventional ? calibration.conventional_covariance_mg2 : calibration.covariance_mg2;
   double sum_of_u = 0.0;
   int members = 0;
+  double nominal_mg = 0.0;
+  bool is_calibrated = false;
   for (Index at = 0; at < coefficients.size(); ++at) {
     if (coefficients(at) == 0.0) {
       continue;
@@ -176,6 +237,8 @@ Uncertainty uncertainty_of(const Job& job, const Calibration& calibration,
     }
     sum_of_u += std::abs(coefficients(at)) * std::sqrt(covariance(at, at));
     ++members;
+    nominal_mg += coefficients(at) * job.weights[at].nominal_mg;
+    is_calibrated = is_calibrated || job.weights[at].role == Role::unknown;
   }
   // The budget's sum of squares keeps the digits that a difference of covariances would lose. Of
   // an exact restraint it leaves only rounding errors.
@@ -185,6 +248,10 @@ Uncertainty uncertainty_of(const Job& job, const Calibration& calibration,
   if (result.dof >= fewest_dof) {
     result.coverage_factor = coverage_factor(job.coverage, result.dof);
     result.expanded_u_mg = result.coverage_factor * result.u_mg;
+    // A difference of equal weights has no nominal mass, and so no capability.
+    double least = is_calibrated && nominal_mg != 0.0 ? least_u_mg(job, std::abs(nominal_mg)) : 0.0;
+    least *= least > 0.0 ? std::max(coverage_factor(job.coverage, HUGE_VAL) / 2, 1.0) : 1.0;
+    result.certified_u_mg = rounded_up(std::max(result.expanded_u_mg, least));
   }
   return result;
 }
@@ -216,12 +283,20 @@ std::vector<ResidualLabel> residual_labels(const Job& job, const Calibration& ca
 }
 
 CalibrationAssessment assess(const Job& job, const Calibration& calibration, const Locate& locate) {
-  CalibrationAssessment result{consistency_of(job, calibration, locate), {}, {}, {}, {}};
+  CalibrationAssessment result;
   result.balances = scatter_of_balances(job, calibration);
-  test_balances(calibration.layout, job.significance, result);
-  test_sequences(calibration, job.significance, result.checks);
+  const auto of_balances = tests_of_balances(calibration.layout, result.balances);
+  const auto of_sequences = tests_of_sequences(job, calibration);
+  const TestLevels levels = levels_of(job, calibration, of_balances.size(), of_sequences.size());
+  test_fit(job, calibration, locate, levels, result);
+  for (const ScatterTest& test : of_balances) {
+    result.checks.push_back(f_test(test.subject, test.observed, test.accepted, levels.balance));
+  }
+  for (const ScatterTest& test : of_sequences) {
+    result.checks.push_back(f_test(test.subject, test.observed, test.accepted, levels.sequence));
+  }
   for (const CheckResult& standard : calibration.checks) {
-    test_check_standard(job, standard, job.significance, result.checks);
+    test_check_standard(job, standard, levels.check_standard, result.checks);
   }
   assess_weights(job, calibration, result);
   return result;

@@ -10,16 +10,35 @@
 namespace masscal {
 namespace {
 
-// The row with the largest normalised residual, and those that equal it because one loop of
-// comparisons checks them all.
-std::vector<std::size_t> worst_rows(const std::vector<double>& normalised) {
-  double largest = 0.0;
-  for (const double residual : normalised) {
-    largest = std::fmax(largest, std::abs(residual));
+// The row that exceeds its limit most, or else that with the largest normalised residual. There is
+// none if no row is checked by another.
+std::optional<RowLimit> worst_row(const FitSummary& fit, double level) {
+  const auto size = [&](std::size_t row) { return std::abs(fit.normalised[row]); };
+  if (!fit.limits.empty()) {
+    const RowLimit& worst = *std::max_element(
+        fit.limits.begin(), fit.limits.end(), [&](const RowLimit& one, const RowLimit& other) {
+          return size(one.row) / one.limit < size(other.row) / other.limit;
+        });
+    return size(worst.row) > worst.limit ? worst : fit.limits.front();
   }
+  double count = 0.0;
+  std::size_t largest = 0;
+  for (std::size_t row = 0; row < fit.normalised.size(); ++row) {
+    if (!std::isnan(size(row))) {
+      largest = count == 0.0 || size(row) > size(largest) ? row : largest;
+      count += 1.0;
+    }
+  }
+  return count > 0.0 ? std::optional(RowLimit{largest, t_limit(level / count, HUGE_VAL)})
+                     : std::nullopt;
+}
+
+// A row, and those whose residuals equal its own because one loop of comparisons checks them all.
+std::vector<std::size_t> rows_like(const std::vector<double>& normalised, std::size_t worst) {
+  const double size = std::abs(normalised[worst]);
   std::vector<std::size_t> rows;
   for (std::size_t row = 0; row < normalised.size(); ++row) {
-    if (std::abs(normalised[row]) >= largest * (1 - 1e-7)) {
+    if (row == worst || std::abs(std::abs(normalised[row]) - size) <= 1e-7 * size) {
       rows.push_back(row);
     }
   }
@@ -40,10 +59,16 @@ std::string listed(const FitSummary& fit, const std::vector<std::size_t>& rows) 
 
 Check chi2_test(const FitSummary& fit, const std::string& suspect, double level) {
   const double limit = chi2_limit(level, fit.dof);
-  std::string detail = "chi2 = " + with_decimals(fit.chi2, 1) + " on " + to_text(fit.dof) +
-                       " degrees of freedom (limit " + with_decimals(limit, 1) + ").";
-  if (fit.chi2 > limit) {
-    const double ratio = std::sqrt(fit.chi2 / fit.dof);
+  const double chi2 = fit.equivalent_chi2.value_or(fit.chi2);
+  std::string detail =
+      "chi2 = " + with_decimals(fit.chi2, 1) + " on " + to_text(fit.dof) + " degrees of freedom";
+  if (with_decimals(chi2, 1) != with_decimals(fit.chi2, 1)) {
+    detail +=
+        ", which counts as " + with_decimals(chi2, 1) + " because the variances are estimates";
+  }
+  detail += " (limit " + with_decimals(limit, 1) + ").";
+  if (chi2 > limit) {
+    const double ratio = std::sqrt(std::max(fit.chi2, chi2) / fit.dof);
     detail += " The data scatter " + with_decimals(ratio, 1) +
               " times more than their uncertainties allow, so the uncertainties of the results "
               "may be too small.";
@@ -52,25 +77,30 @@ Check chi2_test(const FitSummary& fit, const std::string& suspect, double level)
   } else if (fit.variance_estimated) {
     detail += " This says little, since a variance was estimated from the same residuals.";
   }
-  return checked_against("chi-squared", "fit", fit.chi2, limit, "Chi-squared test", detail);
+  return checked_against("chi-squared", "fit", chi2, limit, "Chi-squared test", detail);
 }
 
 Check residual_test(const FitSummary& fit, std::size_t row, const std::string& suspect,
-                    double level) {
-  const auto count = std::count_if(fit.normalised.begin(), fit.normalised.end(),
-                                   [](double residual) { return !std::isnan(residual); });
-  const double limit = t_limit(level / static_cast<double>(count), HUGE_VAL);
-  const double largest = fit.normalised[row];
-  return checked_against("residual", fit.subject(row), largest, limit, "Residual test",
-                         "the largest normalised residual is " +
-                             with_decimals(std::abs(largest), 1) + " (limit " +
-                             with_decimals(limit, 1) + "), at " + suspect + ".");
+                    double limit) {
+  const double residual = fit.normalised[row];
+  const bool is_largest = fit.limits.empty() || std::abs(fit.normalised[fit.limits.front().row]) <=
+                                                    std::abs(residual) * (1 + 1e-7);
+  Check check =
+      checked_against("residual", fit.subject(row), residual, limit, "Residual test",
+                      std::string(is_largest ? "the largest" : "one") + " normalised residual is " +
+                          with_decimals(std::abs(residual), 1) + " (limit " +
+                          with_decimals(limit, 1) + "), at " + suspect + ".");
+  if (fit.variance_estimated && !fit.limits.empty() && !check.passed) {
+    check.message += " It raises the estimated variance, so its limit comes from the other rows.";
+  }
+  return check;
 }
 
 }  // namespace
 
 bool all_passed(const std::vector<Check>& checks) {
-  return std::all_of(checks.begin(), checks.end(), [](const Check& one) { return one.passed; });
+  return std::all_of(checks.begin(), checks.end(),
+                     [](const Check& one) { return one.passed || one.is_finding; });
 }
 
 Check checked_against(const char* kind, const std::string& subject, double statistic, double limit,
@@ -80,16 +110,18 @@ Check checked_against(const char* kind, const std::string& subject, double stati
   return {kind, subject, statistic, limit, passed, message};
 }
 
-Consistency assess_fit(const FitSummary& fit, double level) {
+Consistency assess_fit(const FitSummary& fit, double chi2_level, double residual_level) {
   if (fit.dof == 0.0) {
     return {};
   }
-  const std::vector<std::size_t> worst = worst_rows(fit.normalised);
+  const std::optional<RowLimit> tested = worst_row(fit, residual_level);
+  const auto worst = tested ? rows_like(fit.normalised, tested->row) : std::vector<std::size_t>();
   const std::string suspect = listed(fit, worst);
-  Consistency result{chi2_p_value(fit.chi2, fit.dof), std::sqrt(fit.chi2 / fit.dof), {}, {}};
-  result.checks.push_back(chi2_test(fit, suspect, level));
-  if (!worst.empty()) {
-    result.checks.push_back(residual_test(fit, worst.front(), suspect, level));
+  const double p_value = chi2_p_value(fit.equivalent_chi2.value_or(fit.chi2), fit.dof);
+  Consistency result{p_value, std::sqrt(fit.chi2 / fit.dof), {}, {}};
+  result.checks.push_back(chi2_test(fit, suspect, chi2_level));
+  if (tested) {
+    result.checks.push_back(residual_test(fit, worst.front(), suspect, tested->limit));
   }
   if (!all_passed(result.checks)) {
     result.suspects = worst;

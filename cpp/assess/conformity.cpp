@@ -1,9 +1,13 @@
 #include "masscal/conformity.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "assess/wording.hpp"
 #include "mass/buoyancy.hpp"
+#include "masscal/capabilities.hpp"
+#include "masscal/density_limits.hpp"
+#include "masscal/distributions.hpp"
 
 namespace masscal {
 namespace {
@@ -40,6 +44,121 @@ constexpr ClassErrors table_1[] = {
 };
 // clang-format on
 
+// One weight's conventional mass against ±T, by the job's rule.
+struct Decision {
+  const ConformitySettings& settings;
+  double size = 0.0;  // of the correction
+  double tolerance = 0.0;
+  double expanded_u = 0.0;
+
+  // Rounded figures can meet a limit exactly, as U = 0.1 meets 0.3/3, although their doubles do
+  // not.
+  [[nodiscard]] static bool is_within(double value, double limit) {
+    return value <= limit * (1.0 + 1e-12);
+  }
+  [[nodiscard]] double guard_band() const {
+    if (settings.rule == DecisionRule::simple) {
+      return 0.0;
+    }
+    return settings.rule == DecisionRule::r111 ? expanded_u : settings.guard_band * expanded_u;
+  }
+  [[nodiscard]] bool uncertainty_met() const { return is_within(expanded_u, tolerance / 3); }
+  [[nodiscard]] bool limits_met() const { return is_within(size + guard_band(), tolerance); }
+  [[nodiscard]] Outcome outcome() const {
+    if (limits_met()) {
+      return settings.rule != DecisionRule::r111 || uncertainty_met() ? Outcome::pass
+                                                                      : Outcome::fail;
+    }
+    if (settings.rule != DecisionRule::ilac_g8 || !is_within(size, tolerance + guard_band())) {
+      return Outcome::fail;
+    }
+    return is_within(size, tolerance) ? Outcome::conditional_pass : Outcome::conditional_fail;
+  }
+};
+
+// The words of a weight's checks.
+struct VerdictWords {
+  std::string test;   // "Class E2 of 'B'"
+  std::string limit;  // "MPE"
+  std::string unit;   // after each figure that holds U
+};
+
+Check uncertainty_check(const Weight& weight, const Decision& decision, const VerdictWords& words) {
+  const bool is_met = decision.uncertainty_met();
+  const bool is_required = decision.settings.rule == DecisionRule::r111;
+  const char* state = is_required ? " FAILED: " : " is larger than OIML R 111 allows: ";
+  return {"class-uncertainty",
+          weight.name,
+          decision.expanded_u,
+          decision.tolerance / 3,
+          is_met,
+          words.test + ", uncertainty," + (is_met ? " passed: " : state) +
+              "U = " + significant(decision.expanded_u, 3) + words.unit + " (limit " + words.limit +
+              "/3 = " + significant(decision.tolerance / 3, 3) + " mg).",
+          !is_required};
+}
+
+Check limits_check(const Weight& weight, const Decision& decision, const VerdictWords& words) {
+  const DecisionRule rule = decision.settings.rule;
+  const char* band = rule == DecisionRule::r111 ? " + U" : " + guard band";
+  const char* state = "does not conform";
+  if (decision.limits_met()) {
+    state = "passed";
+  } else if (decision.outcome() != Outcome::fail) {
+    state = decision.outcome() == Outcome::conditional_pass ? "is only a conditional pass"
+                                                            : "is a conditional fail";
+  }
+  const double reach = decision.size + decision.guard_band();
+  return {"class-limits",
+          weight.name,
+          reach,
+          decision.tolerance,
+          decision.limits_met(),
+          words.test + ": the conventional mass " + state + "; |correction|" +
+              (rule == DecisionRule::simple ? "" : band) + " = " + significant(reach, 3) +
+              words.unit + " (limit " + words.limit + " = " + to_text(decision.tolerance) + " mg).",
+          !decision.settings.fails_calibration};
+}
+
+// Only a density that the job states is judged, and its uncertainty is not allowed for.
+std::optional<bool> assess_density(const Job& job, const Weight& weight,
+                                   AccuracyClass accuracy_class, const std::string& test,
+                                   std::vector<Check>& checks) {
+  const DensityLimits limits = density_limits(accuracy_class, weight.nominal_mg);
+  const Cell& volume = weight.volume_cm3.value;
+  const Cell density = volume ? Cell(weight.nominal_mg / *volume) : weight.density_kg_m3.value;
+  if (!density || !limits.lowest_kg_m3) {
+    return {};
+  }
+  const double lowest = *limits.lowest_kg_m3;
+  const double highest = limits.highest_kg_m3.value_or(HUGE_VAL);
+  const bool is_met =
+      Decision::is_within(lowest, *density) && Decision::is_within(*density, highest);
+  const std::string range = limits.highest_kg_m3
+                                ? "limits " + to_text(lowest) + " and " + to_text(highest)
+                                : "lower limit " + to_text(lowest);
+  checks.push_back({"class-density", weight.name, density,
+                    highest - *density < *density - lowest ? highest : lowest, is_met,
+                    test + ": the density " + (is_met ? "passed" : "does not conform") +
+                        "; it is " + with_decimals(*density, 0) + " kg/m³ (" + range + " kg/m³).",
+                    !job.conformity.fails_calibration});
+  return is_met;
+}
+
+// Why a weight cannot be judged, or null.
+const char* obstacle_to_verdict(const Weight& weight, const Conformity& verdict,
+                                const ConventionalMass& found) {
+  if (std::isnan(found.u_mg)) {
+    return "its conventional mass needs its volume and the air density.";
+  }
+  if (found.lacks_air && verdict.accuracy_class == AccuracyClass::e1 &&
+      weight.role == Role::unknown) {
+    return "this class needs measured air. Give the air of the weighings, or set air.buoyancy to "
+           "\"corrected\" if the differences are already corrected.";
+  }
+  return nullptr;
+}
+
 }  // namespace
 
 std::optional<double> maximum_permissible_error_mg(double nominal_mg,
@@ -61,53 +180,66 @@ std::optional<double> maximum_permissible_error_mg(double nominal_mg,
   return {};
 }
 
+std::optional<double> tolerance_mg(const Job& job, const Weight& weight) {
+  const auto accuracy_class = class_of(job, weight);
+  return weight.tolerance_mg || !accuracy_class
+             ? weight.tolerance_mg
+             : maximum_permissible_error_mg(weight.nominal_mg, *accuracy_class);
+}
+
 Conformity assess_conformity(const Job& job, const Weight& weight, const ConventionalMass& found,
                              std::vector<Check>& checks) {
   Conformity result;
-  result.accuracy_class = class_of(job, weight);
-  if (!result.accuracy_class) {
+  VerdictWords words{"Tolerance", "tolerance", " mg"};
+  if (!weight.tolerance_mg) {
+    result.accuracy_class = class_of(job, weight);
+    if (!result.accuracy_class) {
+      return result;
+    }
+    words = {"Class " + std::string(name_of(*result.accuracy_class)), "MPE", " mg"};
+  }
+  words.test += " of " + in_quotes(weight.name);
+  const auto tolerance = tolerance_mg(job, weight);
+  const char* obstacle = obstacle_to_verdict(weight, result, found);
+  if (obstacle != nullptr || !tolerance) {
+    const std::string cause = obstacle != nullptr
+                                  ? obstacle
+                                  : "OIML R 111 has no such nominal mass in that class. Give the "
+                                    "weight a 'tolerance'.";
+    checks.push_back(
+        {"class", weight.name, {}, {}, false, words.test + " cannot be assessed: " + cause});
     return result;
   }
-  const std::string test =
-      "Class " + std::string(name_of(*result.accuracy_class)) + " of " + in_quotes(weight.name);
-  const auto mpe = maximum_permissible_error_mg(weight.nominal_mg, *result.accuracy_class);
-  const char* obstacle = nullptr;
-  if (std::isnan(found.expanded_u_mg)) {
-    obstacle = "its conventional mass needs its volume and the air density.";
-  } else if (found.lacks_air && result.accuracy_class == AccuracyClass::e1 &&
-             weight.role == Role::unknown) {
-    obstacle =
-        "this class needs measured air. Give the air of the weighings, or set air.buoyancy to "
-        "\"corrected\" if the differences are already corrected.";
-  }
-  if (obstacle != nullptr || !mpe) {
-    const char* cause =
-        obstacle != nullptr ? obstacle : "OIML R 111 has no such nominal mass in that class.";
-    checks.push_back({"class", weight.name, {}, {}, false, test + " cannot be assessed: " + cause});
-    return result;
-  }
-  result.mpe_mg = mpe;
-  const double size = std::abs(found.correction_mg);
-  const auto conforms = [&](double expanded) {
-    return expanded <= *mpe / 3 && size + expanded <= *mpe;
+
+  const ConformitySettings& settings = job.conformity;
+  const double k = coverage_factor(settings.uses_calculated_u ? job.coverage : 0.9545, found.dof);
+  const double least = weight.role == Role::unknown ? least_u_mg(job, weight.nominal_mg) : 0.0;
+  const auto decided_with = [&](double expanded_u) {
+    return Decision{
+        settings, std::abs(found.correction_mg), *tolerance,
+        settings.uses_calculated_u ? expanded_u : rounded_up(std::max(expanded_u, least))};
   };
-  const double buoyancy = 2.0 * found.u_buoyancy_left_out_mg;
-  const double with_buoyancy =
-      std::sqrt(found.expanded_u_mg * found.expanded_u_mg + buoyancy * buoyancy);
-  const bool buoyancy_decides = conforms(found.expanded_u_mg) && !conforms(with_buoyancy);
-  const double expanded_u_mg = buoyancy_decides ? with_buoyancy : found.expanded_u_mg;
-  const std::string unit = buoyancy_decides ? " mg with the uncorrected buoyancy" : " mg";
-  checks.push_back(checked_against("class-uncertainty", weight.name, expanded_u_mg, *mpe / 3,
-                                   test + ", uncertainty,",
-                                   "U = " + significant(expanded_u_mg, 3) + unit +
-                                       " (limit MPE/3 = " + significant(*mpe / 3, 3) + " mg)."));
-  result.uncertainty_met = checks.back().passed;
-  const double reach = size + expanded_u_mg;
-  checks.push_back(checked_against("class-limits", weight.name, reach, *mpe,
-                                   test + ", conventional mass,",
-                                   "|correction| + U = " + significant(reach, 3) + unit +
-                                       " (limit MPE = " + to_text(*mpe) + " mg)."));
-  result.limits_met = checks.back().passed;
+  const Decision plain = decided_with(k * found.u_mg);
+  const Decision wider = decided_with(std::hypot(k * found.u_mg, 2 * found.u_buoyancy_left_out_mg));
+  const bool buoyancy_decides = plain.outcome() != wider.outcome();
+  const Decision& decision = buoyancy_decides ? wider : plain;
+  words.unit += buoyancy_decides ? " with the uncorrected buoyancy" : "";
+  checks.push_back(uncertainty_check(weight, decision, words));
+  checks.push_back(limits_check(weight, decision, words));
+
+  result.mpe_mg = tolerance;
+  result.certified_u_mg = decision.expanded_u;
+  result.acceptance_limit_mg = *tolerance - decision.guard_band();
+  result.uncertainty_met = decision.uncertainty_met();
+  result.limits_met = decision.limits_met();
+  const double u = decision.expanded_u / k;
+  result.probability = u > 0.0 ? t_tail((decision.size - *tolerance) / u, found.dof) -
+                                     t_tail((decision.size + *tolerance) / u, found.dof)
+                               : static_cast<double>(decision.size <= *tolerance);
+  if (result.accuracy_class && !settings.judges_mass_only) {
+    result.density_met = assess_density(job, weight, *result.accuracy_class, words.test, checks);
+  }
+  result.outcome = result.density_met.value_or(true) ? decision.outcome() : Outcome::fail;
   return result;
 }
 

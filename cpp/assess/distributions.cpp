@@ -41,6 +41,20 @@ double f_limit(double level, double dof, double dof_below) {
   return (share / dof) / (rest / dof_below);
 }
 
+double f_p_value(double ratio, double dof, double dof_below) {
+  if (dof_below > 1e12 || std::isinf(ratio)) {
+    return chi2_p_value(ratio * dof, dof);
+  }
+  const double sum = dof_below + dof * ratio;
+  return dof * ratio < dof_below ? math::ibetac(dof / 2, dof_below / 2, dof * ratio / sum, Policy())
+                                 : math::ibeta(dof_below / 2, dof / 2, dof_below / sum, Policy());
+}
+
+double t_tail(double t, double dof) {
+  const double beyond = f_p_value(t * t, 1.0, dof) / 2;
+  return t > 0.0 ? beyond : 1.0 - beyond;
+}
+
 double t_limit(double level, double dof) {
   // From here on, the first term of Fisher's series in 1/dof gives twelve digits.
   if (dof > 1e7) {

@@ -38,7 +38,8 @@ AerostaticAssessment assess(const Job& job, const Aerostatic& result,
   }
   fit.subject = [&](std::size_t row) { return point_name(job, result, result.points[row]); };
   fit.describe = [&](std::size_t row) { return in_quotes(fit.subject(row)); };
-  AerostaticAssessment found{assess_fit(fit, job.significance), {}};
+  const double level = job.tests_are_separate ? job.significance : job.significance / 2;
+  AerostaticAssessment found{assess_fit(fit, level), {}};
 
   const auto count = static_cast<Index>(job.weights.size());
   for (Index at = 0; at < count; ++at) {

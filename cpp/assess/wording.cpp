@@ -5,6 +5,8 @@
 #include <locale>
 #include <sstream>
 
+#include "masscal/error.hpp"
+
 namespace masscal {
 namespace {
 
@@ -33,6 +35,16 @@ int leading_power(double value, int digits) {
 
 std::string to_match(double value, double u, int digits) {
   return with_decimals(value, digits - 1 - leading_power(u, digits));
+}
+
+std::string some_names(const std::vector<std::string>& names) {
+  constexpr std::size_t most = 4;
+  std::string text;
+  for (std::size_t at = 0; at < names.size() && at < most; ++at) {
+    text += (at > 0 ? ", " : "") + in_quotes(names[at]);
+  }
+  return names.size() > most ? text + " and " + std::to_string(names.size() - most) + " more"
+                             : text;
 }
 
 }  // namespace masscal

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 namespace masscal {
 
@@ -16,5 +17,8 @@ std::string to_match(double value, double u, int digits = 2);
 inline std::string significant(double value, int digits = 2) {
   return to_match(value, value, digits);
 }
+
+// "'a', 'b', 'c', 'd' and 3 more"
+std::string some_names(const std::vector<std::string>& names);
 
 }  // namespace masscal

@@ -13,6 +13,7 @@ void list_uncertainties(FieldSearch& field, const std::string& prefix,
   field.each(prefix + "effective_dof", get, &Uncertainty::dof);
   field.each(prefix + "coverage_factor", get, &Uncertainty::coverage_factor);
   field.each(prefix + "expanded_u_mg", get, &Uncertainty::expanded_u_mg);
+  field.each(prefix + "certified_u_mg", get, &Uncertainty::certified_u_mg);
   list_budgets(field, prefix, "mg2", [&] {
     std::vector<Budget> budgets(get().size());
     std::transform(get().begin(), get().end(), budgets.begin(), std::mem_fn(&Uncertainty::budget));
@@ -43,6 +44,14 @@ void list_weights(FieldSearch& field, const Calibration& found, const Assessed& 
   field.each("conformity.mpe_mg", conformity, &Conformity::mpe_mg);
   field.each("conformity.uncertainty_met", conformity, &Conformity::uncertainty_met);
   field.each("conformity.limits_met", conformity, &Conformity::limits_met);
+  field.each("conformity.outcome", conformity,
+             [](const Conformity& one) { return one.outcome ? name_of(*one.outcome) : ""; });
+  field.each("conformity.probability", conformity, &Conformity::probability);
+  field.each("conformity.certified_u_mg", conformity, &Conformity::certified_u_mg);
+  field.each("conformity.acceptance_limit_mg", conformity, &Conformity::acceptance_limit_mg);
+  field.each("conformity.density_met", conformity, &Conformity::density_met);
+  field.each("conformity.cycles_met", conformity, &Conformity::cycles_met);
+  field.each("conformity.climate_met", conformity, &Conformity::climate_met);
 }
 
 template <class Source>
@@ -51,14 +60,15 @@ void list_places(FieldSearch& field, const std::string& prefix, const Source& re
   field.each(prefix + "row", records, [](const auto& one) { return one.place.row; });
 }
 
-void list_residuals(FieldSearch& field, const Job& job, const Calibration& found) {
+void list_residuals(FieldSearch& field, const Job& job, const Calibration& found,
+                    const Assessed& assessed) {
   const auto labels = [&] { return residual_labels(job, found); };
   field.each("residuals.name", labels, &ResidualLabel::name);
   list_places(field, "residuals.", labels);
   field.each("residuals.observed_mg", found.residuals, &Residual::observed_mg);
   field.each("residuals.u_mg", found.residuals, &Residual::u_mg);
   field.each("residuals.residual_mg", found.residuals, &Residual::residual_mg);
-  field.each("residuals.normalised", found.residuals, &Residual::normalised);
+  field("residuals.normalised", [&] { return assessed().normalised; });
   field.each("residuals.own_residual_mg", found.residuals, &Residual::own_residual_mg);
   field.each("residuals.redundancy", found.residuals, &Residual::redundancy);
 }
@@ -123,7 +133,7 @@ void CalibrationResult::list(FieldSearch& field) const {
   field("design", found.rows.design);
   field("gain", found.gain);
   field("orthogonal_counts", found.orthogonal_counts);
-  list_residuals(field, job, found);
+  list_residuals(field, job, found, assessed);
   list_weighings(field, found);
   list_balances(field, found, assessed);
   list_check_standards(field, found.checks);

@@ -9,6 +9,7 @@ void list_checks(FieldSearch& field, const Getter<std::vector<Check>>& get) {
   field.each("tests.statistic", get, &Check::statistic);
   field.each("tests.limit", get, &Check::limit);
   field.each("tests.passed", get, &Check::passed);
+  field.each("tests.is_finding", get, &Check::is_finding);
   field.each("tests.message", get, &Check::message);
 }
 

@@ -90,7 +90,7 @@ def simulate(seed: int = 1, decades: int = 6, cycles: int = 3) -> tuple[Job, dic
     for number, (plus, minus, load) in enumerate(comparisons, start=1):
         balance = next(name for name, (capacity, *_) in BALANCES.items() if load <= capacity)
         _, resolution, repeatability, between = BALANCES[balance]
-        start = random.normal((20.3, 100900, 45), (0.2, 500, 3))
+        start = random.normal((20.3, 100900, 45), (0.1, 500, 1.5))
         end = start + random.normal(0, (0.02, 10, 0.3))
         ends = np.round([start, end], 2)
         densities = [masscal.air_density(*(state - sensor_errors)) for state in ends]

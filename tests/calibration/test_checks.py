@@ -60,7 +60,7 @@ def test_a_job_without_redundancy_says_so():
     assert "blunder would go unnoticed" in result.warnings[0]
 
 
-@pytest.mark.parametrize(("accepted", "passed"), [(0.012, True), (0.004, False)])
+@pytest.mark.parametrize(("accepted", "passed"), [(0.012, True), (0.003, False)])
 def test_f_test_of_the_scheme(accepted, passed):
     y = np.random.default_rng(0).normal(0, 0.01, 10)
     balance = Balance("b", accepted_deviation_mg=accepted, accepted_dof=30.0)
@@ -69,7 +69,8 @@ def test_f_test_of_the_scheme(accepted, passed):
     assert found.statistic == pytest.approx(
         np.linalg.lstsq(DESIGN[:, 1:], y)[1][0] / 5 / accepted**2
     )
-    assert (found.limit, found.passed) == (pytest.approx(stats.f.isf(0.05, 5, 30)), passed)
+    # The F test has one of the four parts of the significance.
+    assert (found.limit, found.passed) == (pytest.approx(stats.f.isf(0.05 / 4, 5, 30)), passed)
     assert result["w1"].dof == pytest.approx(30)
 
 
@@ -145,7 +146,7 @@ def test_conformity_with_a_class(difference, u, verdict):
     result = masscal.calibrate(with_settings(job, accuracy_class="E1"))
     found = result["w1"].conformity
     assert (found.mpe_mg, found.uncertainty_met, found.limits_met) == (0.5, *verdict)
-    assert result.passed == found.conforms == all(verdict)
+    assert (result.passed, found.conforms) == (found.uncertainty_met, all(verdict))
     assert result["w0"].conformity is None
 
 

@@ -1,8 +1,11 @@
 // What the figures of each analysis mean: expanded uncertainties, conformity and every check.
 //
 // An assessment is made after the fit and changes nothing in it, so a caller who wants only the
-// figures does not pay for one. Each test is made at the job's significance. A test that is made
-// for every row (residuals, the F tests of sequences) divides it by the number of those rows.
+// figures does not pay for one.
+//
+// The job's significance is the probability that a sound job fails. The kinds of test that a job
+// has share it: two parts for the residuals, and one each for chi-squared, the F tests and the
+// check standards. The tests of one kind divide their part equally (Bonferroni).
 #pragma once
 
 #include <limits>
@@ -22,6 +25,8 @@ struct Uncertainty {
   // With fewer than 0.2 degrees of freedom these two would mean nothing, and are NaN.
   double coverage_factor = none;
   double expanded_u_mg = none;
+  // Not below the job's capabilities, if it involves a weight under calibration, and rounded up.
+  double certified_u_mg = none;
   Budget budget;
 };
 
@@ -48,6 +53,8 @@ struct BalanceScatter {
 
 // `checks` holds those of the fit, and then the others.
 struct CalibrationAssessment : Consistency {
+  // For each residual, as it was tested; NaN if no other row checks it.
+  std::vector<double> normalised;
   // For each weight.
   std::vector<Uncertainty> masses;
   std::vector<Uncertainty> conventional_masses;

@@ -20,13 +20,22 @@ struct Check {
   std::optional<double> limit;
   bool passed = false;
   std::string message;
+  // It tells the user something, such as that a weight is out of tolerance, but cannot fail the
+  // analysis.
+  bool is_finding = false;
 };
 
+// Findings do not count.
 bool all_passed(const std::vector<Check>& checks);
 
 // The message is "`test` passed: `detail`", or the same with "FAILED".
 Check checked_against(const char* kind, const std::string& subject, double statistic, double limit,
                       const std::string& test, const std::string& detail);
+
+struct RowLimit {
+  std::size_t row = 0;
+  double limit = 0.0;  // of its normalised residual
+};
 
 // What the tests of a fit need to know of it.
 struct FitSummary {
@@ -37,6 +46,10 @@ struct FitSummary {
   std::function<std::string(std::size_t)> subject;
   std::function<std::string(std::size_t)> describe;
   bool variance_estimated = false;  // from these same residuals
+  // Where variances are estimates: the chi-squared of the same probability for known ones, and the
+  // limits of the rows that may fail, beginning with the largest residual.
+  std::optional<double> equivalent_chi2{};
+  std::vector<RowLimit> limits{};
 };
 
 // Everything here is empty for a fit without degrees of freedom.
@@ -49,8 +62,12 @@ struct Consistency {
   std::vector<Check> checks;  // chi-squared, and then the largest normalised residual
 };
 
-// The residuals share `level` between them, so that a sound fit of any size fails equally rarely.
-Consistency assess_fit(const FitSummary& fit, double level);
+// The residuals share their level between them, so that a sound fit of any size fails equally
+// rarely.
+Consistency assess_fit(const FitSummary& fit, double chi2_level, double residual_level);
+inline Consistency assess_fit(const FitSummary& fit, double level) {
+  return assess_fit(fit, level, level);
+}
 
 struct Deviation {
   double mg = 0.0;

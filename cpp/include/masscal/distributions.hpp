@@ -13,6 +13,10 @@ double chi2_limit(double level, double dof);
 
 // The limit of a ratio of two variances. `dof_below` is of the denominator, and may be infinite.
 double f_limit(double level, double dof, double dof_below);
+double f_p_value(double ratio, double dof, double dof_below);
+
+// The probability that Student's t is above this value.
+double t_tail(double t, double dof);
 
 // The limit of |t|. With infinite degrees of freedom it is that of the normal distribution.
 double t_limit(double level, double dof);

@@ -15,7 +15,12 @@ def maximum_permissible_error_mg(nominal_mg: float, accuracy_class: AccuracyClas
 
 
 def class_of(job: Job, weight: Weight) -> AccuracyClass | None:
-    """The class that a document names for a weight, also where it could not be assessed."""
+    """The class that a document names for a weight, also where it could not be assessed.
+
+    A weight with its own tolerance is not judged by a class, so it has none.
+    """
+    if weight.tolerance_mg:
+        return None
     return weight.accuracy_class or (
         job.settings.accuracy_class if weight.role == "unknown" else None
     )

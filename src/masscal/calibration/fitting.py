@@ -33,6 +33,8 @@ def _weights(
         **labels,
         correction_mg=solution["conventional_corrections_mg"],
     )
+    classes = [name or None for name in solution["conformity.accuracy_class"]]
+    verdicts = records(Conformity, solution, "conformity.", accuracy_class=classes)
     # A figure that the job does not determine is None, and then its whole record is left out.
     return estimates(
         WeightResult,
@@ -43,9 +45,7 @@ def _weights(
         correction_mg=corrections_mg,
         role=[weight.role for weight in job.weights],
         conventional=[None if one.u_mg is None else one for one in conventional],
-        conformity=[
-            one if one.mpe_mg else None for one in records(Conformity, solution, "conformity.")
-        ],
+        conformity=[one if one.mpe_mg else None for one in verdicts],
     )
 
 

@@ -26,6 +26,9 @@ class Estimate:
     # The variance from each source, largest first. It sums to u²; "correlation", the term between
     # correlated sources, may be negative.
     budget_mg2: dict[str, float]
+    # U for a certificate: not below the job's capabilities, and rounded up to two digits. None in a
+    # result of release 0.1.0.
+    certified_u_mg: float | None = None
 
     def __str__(self) -> str:
         correction = round_to_match(self.correction_mg, self.u_mg)
@@ -34,18 +37,34 @@ class Estimate:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Conformity:
-    """A weight's conventional mass against its class (OIML R 111-1, clause 5)."""
+    """A weight against its class or its own tolerance, by the job's decision rule.
 
-    accuracy_class: AccuracyClass
+    What was not assessed is None, and so is all that follows `limits_met` in a result of 0.1.0.
+    """
+
+    # None for a weight with its own tolerance, which `mpe_mg` then holds.
+    accuracy_class: AccuracyClass | None
     mpe_mg: float
-    # U ≤ MPE/3
+    # U ≤ MPE/3, which only the rule "r111" requires.
     uncertainty_met: bool
-    # |correction| + U ≤ MPE
+    # |correction| ≤ `acceptance_limit_mg`
     limits_met: bool
+    outcome: Literal["pass", "conditional-pass", "conditional-fail", "fail"] | None = None
+    # That the true correction is within the MPE (JCGM 106, 7.4).
+    probability: float | None = None
+    # The U of the verdict, which is for 95.45 % whatever the job's coverage is.
+    certified_u_mg: float | None = None
+    acceptance_limit_mg: float | None = None
+    # A density outside the limits of the class makes the outcome "fail".
+    density_met: bool | None = None
+    # What the class asks of the weighings. These do not change the outcome.
+    cycles_met: bool | None = None
+    climate_met: bool | None = None
 
     @property
     def conforms(self) -> bool:
-        return self.uncertainty_met and self.limits_met
+        """Whether the weight passes. A conditional pass is not enough."""
+        return self.outcome == "pass" if self.outcome else self.uncertainty_met and self.limits_met
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -71,7 +71,7 @@ def with_references(job: Job, earlier: Calibration) -> Job:
     warnings = [
         f"The earlier result of {', '.join(names)}: it states a failed check: {check.message}"
         for check in earlier.checks
-        if not check.passed
+        if check.fails_result
     ]
     if _is_in_air(job) != _is_in_air(earlier.job):
         warnings.append(

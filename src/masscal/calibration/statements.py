@@ -27,6 +27,30 @@ CONVENTIONAL_MASS = (
 )
 
 
+def decision_rule(job: Job) -> str:
+    """How the verdicts were made, and what they leave out."""
+    settings = job.settings.conformity
+    guarded = f"if |conventional correction| + w ≤ MPE, with w = {settings.guard_band:g} U"
+    text = {
+        "r111": "A weight conforms if U ≤ MPE/3 and |conventional correction| + U ≤ MPE "
+        "(OIML R 111-1, clause 5).",
+        "simple": "A weight conforms if |conventional correction| ≤ MPE (simple acceptance).",
+        "guard-band": f"A weight conforms {guarded} (guard band).",
+        "ilac-g8": f"A weight passes {guarded}. Beyond that, it has a conditional pass up to the "
+        "MPE and a conditional fail up to MPE + w (ILAC-G8).",
+    }[settings.rule]
+    if settings.uncertainty == "certified":
+        text += " Here U is the certified uncertainty, for 95.45 %."
+    if any(weight.tolerance_mg for weight in job.weights):
+        text += " A weight's own tolerance takes the place of the MPE."
+    if settings.requirements == "mass":
+        return f"{text} The limits on density, magnetism and surface were not assessed."
+    return (
+        f"{text} A stated density must also be within the limits of the class. The limits on "
+        "magnetism and surface were not assessed."
+    )
+
+
 def states_mass(result: "Calibration") -> bool:
     """False where conventional masses were compared without air, which gives no true mass."""
     job = result.job

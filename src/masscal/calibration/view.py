@@ -1,5 +1,6 @@
 """The view of a calibration: results and conformity first, then the evidence, then the inputs."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -32,7 +33,34 @@ def _figures(estimates: Sequence[Estimate]) -> Columns:
 def _conforms(weight: WeightResult) -> str:
     if weight.conformity is None:
         return "not assessed"
+    outcome = weight.conformity.outcome or ""
+    if outcome.startswith("conditional"):
+        return outcome.replace("-", " ")
     return "yes" if weight.conformity.conforms else "NO"
+
+
+def _certified(estimates: Sequence[Estimate]) -> Columns:
+    figures = [one.certified_u_mg for one in estimates]
+    return {"certified U [mg]": ["" if one is None else uncertainty(one) for one in figures]}
+
+
+def _conformity_in_detail(weights: Sequence[WeightResult]) -> Table:
+    named = {w.name: w.conformity for w in weights if w.conformity and w.conformity.outcome}
+    verdicts, words = named.values(), {True: "met", False: "NOT met", None: ""}
+    columns: Columns = {
+        "weight": list(named),
+        "U of the verdict [mg]": [uncertainty(one.certified_u_mg) for one in verdicts],
+        "acceptance limit [mg]": [Number(one.acceptance_limit_mg or 0, ".10g") for one in verdicts],
+        # Rounded down, so that no weight seems certain to conform.
+        "probability [%]": [
+            Number(min(math.floor(1000 * (one.probability or 0)), 999) / 10, ".1f")
+            for one in verdicts
+        ],
+        "density": [words[one.density_met] for one in verdicts],
+        "cycles": [words[one.cycles_met] for one in verdicts],
+        "climate": [words[one.climate_met] for one in verdicts],
+    }
+    return Table("The probability of conformance, and the other limits of the class", columns)
 
 
 def _weight_tables(result: "Calibration", *, own: bool) -> Iterator[Table]:
@@ -47,18 +75,28 @@ def _weight_tables(result: "Calibration", *, own: bool) -> Iterator[Table]:
             "serial number": [stated[weight.name].serial_number or "" for weight in weights],
         }
 
+    def figures(estimates: Sequence[Estimate], *, is_judged: bool = False) -> Columns:
+        shown = not own and (is_judged or job.capabilities)
+        return _figures(estimates) | (_certified(estimates) if shown else {})
+
     weights = [weight for weight in result.weights if (weight.role != "unknown") == own]
     if states_mass := statements.states_mass(result):
-        yield Table(f"Mass{whose}", labels(weights) | _figures(weights))
+        yield Table(f"Mass{whose}", labels(weights) | figures(weights))
     weights = [weight for weight in weights if weight.conventional]
-    columns = labels(weights) | _figures([weight.conventional or weight for weight in weights])
-    classes = [class_of(job, stated[weight.name]) or "" for weight in weights]
-    if any(classes):
+    rows = [stated[weight.name] for weight in weights]
+    classes = [class_of(job, row) or "" for row in rows]
+    is_judged = any(classes) or any(row.tolerance_mg for row in rows)
+    conventional = [weight.conventional or weight for weight in weights]
+    columns = labels(weights) | figures(conventional, is_judged=is_judged)
+    if is_judged:
         del columns["u [mg]"], columns["dof"]
         columns["class"] = classes
-        columns["MPE [mg]"] = [Number(w.conformity.mpe_mg) if w.conformity else "" for w in weights]
+        limit = "tolerance [mg]" if any(row.tolerance_mg for row in rows) else "MPE [mg]"
+        columns[limit] = [Number(w.conformity.mpe_mg) if w.conformity else "" for w in weights]
         columns["conforms"] = verdicts = list(map(_conforms, weights))
-        failed = [at for at, verdict in enumerate(verdicts) if verdict == "NO"]
+        failed = [
+            at for at, verdict in enumerate(verdicts) if verdict in ("NO", "conditional fail")
+        ]
         yield Table(f"Conventional mass and conformity{whose}", columns, failed)
     # Without air, this table would repeat the table of the mass.
     elif is_in_air(job) or not states_mass:
@@ -72,7 +110,8 @@ def _results(result: "Calibration") -> Iterator[Block]:
         "combination": [one.name for one in result.combinations],
         "role": [row.role * (row.role != "unknown") for row in result.job.combinations],
     }
-    yield Table(f"{kind} of combinations", labels | _figures(result.combinations))
+    certified = _certified(result.combinations) if result.job.capabilities else {}
+    yield Table(f"{kind} of combinations", labels | _figures(result.combinations) | certified)
 
 
 def _explanations(result: "Calibration") -> Iterator[Block]:
@@ -87,7 +126,8 @@ def _explanations(result: "Calibration") -> Iterator[Block]:
         names = ", ".join(lacking) if len(lacking) < len(items) else "these weights"
         yield Text(f"The conventional mass of {names} needs their volumes and the air density.")
     if any(weight.conformity for weight in items):
-        yield Text(statements.DECISION_RULE)
+        yield Text(statements.decision_rule(result.job))
+        yield _conformity_in_detail(items)
         caption = "Conventional corrections with U, divided by the maximum permissible error (MPE)."
         yield Figure(caption, "conformity", result)
     else:

@@ -101,7 +101,10 @@ def conformity(result: Calibration) -> Figure:
     axes.axhspan(-1, 1, color="#e6f2e6")
     for limit in (-1, 1):
         axes.axhline(limit, color=GREY, linewidth=0.8)
-    figures = [(m.correction_mg / v.mpe_mg, m.expanded_u_mg / v.mpe_mg) for _, m, v in assessed]
+    figures = [
+        (m.correction_mg / v.mpe_mg, (v.certified_u_mg or m.expanded_u_mg) / v.mpe_mg)
+        for _, m, v in assessed
+    ]
     value, expanded = np.array(figures).T
     failed = np.array([not verdict.conforms for _, _, verdict in assessed])
     x, kinds = np.arange(float(len(assessed))), ("conforms", "does not conform")

@@ -11,7 +11,11 @@ CheckKind = Literal[
     "en",
     "class-uncertainty",
     "class-limits",
+    "class-density",
+    "class-cycles",
+    "class-climate",
     "class",
+    "capability",
     "monte-carlo",
     "reproduction",
 ]
@@ -28,3 +32,10 @@ class Check:
     limit: float | None
     passed: bool
     message: str
+    # A finding, such as a weight that is out of tolerance, does not make the result fail.
+    is_finding: bool = False
+
+    @property
+    def fails_result(self) -> bool:
+        """Whether the check was not passed, and is more than a finding."""
+        return not (self.passed or self.is_finding)

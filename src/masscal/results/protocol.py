@@ -53,8 +53,8 @@ class Result(Record):
 
     @property
     def failed_checks(self) -> tuple[str, ...]:
-        """The message of each check that failed."""
-        return tuple(check.message for check in self.checks if not check.passed)
+        """The message of each check that failed. Findings are among the warnings, not here."""
+        return tuple(check.message for check in self.checks if check.fails_result)
 
     @property
     def passed(self) -> bool:

@@ -43,7 +43,7 @@ class Section:
 
 class _Check(Protocol):
     @property
-    def passed(self) -> bool: ...
+    def fails_result(self) -> bool: ...
     @property
     def message(self) -> str: ...
 
@@ -61,7 +61,7 @@ class Findings:
     def of(cls, checks: Sequence[_Check], warnings: Sequence[str]) -> "Findings":
         passed = Notice("passed", "No check failed")
         otherwise = passed if checks else Notice("warning", "No check could be made")
-        return cls([check.message for check in checks if not check.passed], warnings, otherwise)
+        return cls([check.message for check in checks if check.fails_result], warnings, otherwise)
 
     def notices(self) -> Iterator[Notice]:
         if self.failed:
