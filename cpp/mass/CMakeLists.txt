@@ -10,6 +10,7 @@ target_sources(masscal_core PRIVATE
   cycles.cpp
   density_limits.cpp
   estimators.cpp
+  exclusions.cpp
   inputs.cpp
   layout.cpp
   limits.cpp
@@ -21,6 +22,7 @@ target_sources(masscal_core PRIVATE
   rows.cpp
   scale.cpp
   sequences.cpp
+  stamps.cpp
   validate.cpp
   variances.cpp
   weighing_model.cpp)

@@ -211,7 +211,7 @@ class Log {
     std::vector<Cell> times;
     if (weighing.is_sequence()) {
       for (const std::size_t row : weighing.readings) {
-        air.push_back(job_.readings[row].climate);
+        air.push_back(climate_of(job_, weighing, air.size()));
         times.push_back(job_.readings[row].time_s);
       }
     } else {

@@ -11,10 +11,10 @@ namespace {
 // The first and the last reading of each series. A series begins and ends with the sequence's first
 // load, so two readings of that load in a row divide one from the next. There are none if the
 // sequence is not made of such series.
-std::vector<std::pair<std::size_t, std::size_t>> series_of(const Weighing& sequence) {
+std::vector<Stretch> series_of(const Weighing& sequence) {
   constexpr std::size_t longest = 500;  // a series makes one dense block
   const std::vector<std::size_t>& load = sequence.load_of_reading;
-  std::vector<std::pair<std::size_t, std::size_t>> series;
+  std::vector<Stretch> series;
   std::size_t first = 0;
   for (std::size_t at = 0; at < load.size(); ++at) {
     if (at + 1 == load.size() || (load[at] == 0 && load[at + 1] == 0)) {
@@ -269,6 +269,20 @@ void recognise_cycle(const Job& job, const std::vector<Members>& loads,
     sequence.cycle = Cycle::series;
   }
   sequence.drift_order = stated_order.value_or(loads.size() > sequence.loads.size() ? 1 : 0);
+}
+
+std::vector<Stretch> cycles_of(const Weighing& sequence) {
+  if (sequence.cycle == Cycle::series) {
+    return series_of(sequence);
+  }
+  std::vector<Stretch> cycles;
+  if (sequence.cycle != Cycle::rtr && sequence.cycle != Cycle::circular) {
+    const std::size_t length = length_of_cycle(sequence);
+    for (std::size_t first = 0; first < sequence.readings.size(); first += length) {
+      cycles.emplace_back(first, first + length - 1);
+    }
+  }
+  return cycles;
 }
 
 double Contrast::of(const std::vector<double>& readings) const {

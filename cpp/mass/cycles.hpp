@@ -14,6 +14,7 @@
 
 #include <cstddef>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "masscal/layout.hpp"
@@ -25,6 +26,12 @@ namespace masscal {
 void recognise_cycle(const Job& job, const std::vector<Members>& loads,
                      std::optional<Cycle> stated_cycle, std::optional<int> stated_order,
                      Weighing& sequence);
+
+// The positions of the first and the last of some consecutive readings of a sequence.
+using Stretch = std::pair<std::size_t, std::size_t>;
+
+// Its cycles or series. An rtr or circular sequence has none that stand alone.
+std::vector<Stretch> cycles_of(const Weighing& sequence);
 
 // A sum over consecutive readings of a sequence.
 struct Contrast {

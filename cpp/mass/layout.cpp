@@ -7,7 +7,9 @@
 #include "mass/buoyancy.hpp"
 #include "mass/climate_log.hpp"
 #include "mass/cycles.hpp"
+#include "mass/exclusions.hpp"
 #include "mass/limits.hpp"
+#include "mass/stamps.hpp"
 #include "mass/validate.hpp"
 
 namespace masscal {
@@ -27,17 +29,6 @@ Positions index_names(const std::vector<Row>& rows, const char* table) {
   return positions;
 }
 
-// Without blanks, and with ASCII letters in lower case.
-std::string squeezed(const std::string& name) {
-  std::string text;
-  for (const char letter : name) {
-    if (letter != ' ') {
-      text += letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
-    }
-  }
-  return text;
-}
-
 std::string advice_on_unknown(const Job& job, const std::string& name) {
   for (const Weight& weight : job.weights) {
     if (squeezed(weight.name) == squeezed(name)) {
@@ -46,6 +37,14 @@ std::string advice_on_unknown(const Job& job, const std::string& name) {
   }
   const bool is_list = name.find_first_of(",;&") != std::string::npos;
   return is_list ? "join the weights of a load with '+'" : "it is not in the table of weights";
+}
+
+std::string as_written(const Load& load) {
+  std::string text;
+  for (const std::string& name : load) {
+    text += (text.empty() ? "" : " + ") + name;
+  }
+  return text;
 }
 
 class Resolver {
@@ -64,6 +63,15 @@ class Resolver {
       const Comparison& comparison = job_.comparisons[row];
       Weighing weighing;
       weighing.place = {"comparisons", row};
+      if (!comparison.excluded.empty()) {
+        const std::string name = comparison.name.empty() ? as_written(comparison.plus) + " vs " +
+                                                               as_written(comparison.minus)
+                                                         : comparison.name;
+        layout_.warnings.push_back(
+            {exclusion_note("the comparison " + in_quotes(name), comparison.excluded),
+             weighing.place});
+        continue;
+      }
       const Sides sides = resolve_sides(comparison.plus, comparison.minus, weighing.place);
       weighing.loads = {sides.minus, sides.plus};
       weighing.name = comparison.name;
@@ -102,8 +110,26 @@ class Resolver {
     }
     for (Weighing& sequence : sequences) {
       const auto entry = described.find(sequence.name);
-      complete(sequence, entry == described.end() ? Sequence{} : job_.sequences[entry->second]);
-      add(std::move(sequence));
+      Sequence stated = entry == described.end() ? Sequence{} : job_.sequences[entry->second];
+      stated.cycle = stated.cycle ? stated.cycle : job_.reading.cycle;
+      stated.drift_order = stated.drift_order ? stated.drift_order : job_.reading.drift_order;
+      if (!stated.excluded.empty()) {
+        layout_.warnings.push_back(
+            {exclusion_note("the sequence " + in_quotes(stated.name), stated.excluded),
+             {"sequences", entry->second}});
+        continue;
+      }
+      const auto is_excluded = [&](std::size_t row) {
+        return !job_.readings[row].excluded.empty();
+      };
+      if (std::any_of(sequence.readings.begin(), sequence.readings.end(), is_excluded)) {
+        leave_out_readings(job_, with_all_readings(sequence, stated), sequence, stated.cycle,
+                           layout_.warnings);
+      }
+      if (!sequence.readings.empty()) {
+        complete(sequence, stated);
+        add(std::move(sequence));
+      }
     }
   }
 
@@ -182,16 +208,32 @@ class Resolver {
     return entry->second;
   }
 
+  // The cycle that the readings follow together with the excluded ones, which may be faulty.
+  [[nodiscard]] std::optional<Weighing> with_all_readings(Weighing sequence,
+                                                          const Sequence& stated) const {
+    try {
+      std::vector<Members> loads;
+      loads.reserve(sequence.readings.size());
+      for (const std::size_t row : sequence.readings) {
+        loads.push_back(resolve(job_.readings[row].load, {}));
+      }
+      recognise_cycle(job_, loads, stated.cycle, stated.drift_order, sequence);
+      return sequence;
+    } catch (const Error&) {
+      return std::nullopt;
+    }
+  }
+
   void complete(Weighing& sequence, const Sequence& stated) {
-    const Reading& first = job_.readings[sequence.readings.front()];
     std::string balance = stated.balance;
     std::vector<Members> loads;
     for (const std::size_t row : sequence.readings) {
       const Reading& reading = job_.readings[row];
       const Place place{"readings", row};
+      const Climate& climate = climate_of(job_, sequence, loads.size());
       loads.push_back(resolve(reading.load, place));
-      sequence.in_air = sequence.in_air || has_air(reading.climate);
-      sequence.in_vacuum = sequence.in_vacuum && !has_buoyancy(reading.climate);
+      sequence.in_air = sequence.in_air || has_air(climate);
+      sequence.in_vacuum = sequence.in_vacuum && !has_buoyancy(climate);
       if (balance.empty()) {
         balance = reading.balance;
       } else if (!reading.balance.empty() && reading.balance != balance) {
@@ -200,22 +242,10 @@ class Resolver {
                    "'; all readings of a sequence must be on one balance",
                place);
       }
-      if (reading.time_s.has_value() != first.time_s.has_value()) {
-        reject("give a time for every reading of the sequence '" + sequence.name + "', or for none",
-               place);
-      }
-      const double time = reading.time_s ? *reading.time_s - first.time_s.value_or(0.0)
-                                         : static_cast<double>(sequence.times.size());
-      if (!sequence.times.empty() && time <= sequence.times.back()) {
-        reject("this reading is not later than the one before it in the sequence '" +
-                   sequence.name + "'; list the readings in the order in which they were taken",
-               place);
-      }
-      sequence.times.push_back(time);
     }
     sequence.balance = resolve_balance(balance, sequence.place);
-    recognise_cycle(job_, loads, stated.cycle ? stated.cycle : job_.reading.cycle,
-                    stated.drift_order ? stated.drift_order : job_.reading.drift_order, sequence);
+    settle_times(job_, sequence);
+    recognise_cycle(job_, loads, stated.cycle, stated.drift_order, sequence);
   }
 
   [[nodiscard]] double nominal_of(const Members& load) const {
@@ -335,6 +365,9 @@ Layout lay_out(const Job& job) {
   Resolver resolver(job, layout);
   resolver.add_comparisons();
   resolver.add_sequences();
+  if (layout.weighings.empty()) {
+    reject("every comparison and reading is excluded, so nothing is left to evaluate");
+  }
   resolver.add_combinations();
   apply_climate_log(job, layout);
   require_within_limits(job, layout);

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "mass/exclusions.hpp"
 #include "mass/requirements.hpp"
 
 namespace masscal {
@@ -36,7 +37,11 @@ void check_cells(const Job& job, const Table& table) {
     subjects.push_back((table.is_settings() ? "" : "the ") + column.quantity);
   }
   Place place{table.name};
+  const std::vector<bool> is_excluded = excluded_rows(job, table.name);
   for (std::size_t at = 0; at < table.size(job); ++at) {
+    if (!is_excluded.empty() && is_excluded[at]) {
+      continue;
+    }
     place.row = table.is_settings() ? Place::whole_table : at;
     const void* row = table.row(job, at);
     for (std::size_t index = 0; index < table.columns.size(); ++index) {
@@ -128,6 +133,16 @@ void check_settings(const Job& job) {
 
 }  // namespace
 
+std::string squeezed(const std::string& name) {
+  std::string text;
+  for (const char letter : name) {
+    if (letter != ' ') {
+      text += letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+    }
+  }
+  return text;
+}
+
 void check_climate(const Climate& climate, const AirSettings& settings, const Place& place) {
   const Cell& pressure = climate.pressure_pa.value;
   const Cell& humidity = climate.humidity_percent.value;
@@ -158,6 +173,7 @@ void validate_rows(const Job& job, std::vector<Warning>& warnings) {
     check_cells(job, table);
   }
   check_settings(job);
+  check_reasons(job);
   if (job.weights.empty()) {
     reject("the job has no weights");
   }
@@ -171,6 +187,9 @@ void validate_rows(const Job& job, std::vector<Warning>& warnings) {
   for (std::size_t row = 0; row < job.comparisons.size(); ++row) {
     const Comparison& comparison = job.comparisons[row];
     const Place place{"comparisons", row};
+    if (!comparison.excluded.empty()) {
+      continue;
+    }
     if (comparison.difference_mg.u == 0.0 && !has_exact_comparison) {
       has_exact_comparison = true;
       warnings.push_back(
@@ -183,8 +202,11 @@ void validate_rows(const Job& job, std::vector<Warning>& warnings) {
     }
   }
   // With a log, a row may state a part of its air, and apply_climate_log() checks the whole.
+  const std::vector<bool> is_excluded = excluded_rows(job, "readings");
   for (std::size_t row = 0; job.climate.empty() && row < job.readings.size(); ++row) {
-    check_climate(job.readings[row].climate, job.air, {"readings", row});
+    if (!is_excluded[row]) {
+      check_climate(job.readings[row].climate, job.air, {"readings", row});
+    }
   }
   for (std::size_t row = 0; row < job.combinations.size(); ++row) {
     const Combination& combination = job.combinations[row];

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "masscal/job.hpp"
@@ -11,6 +12,9 @@ void validate_rows(const Job& job, std::vector<Warning>& warnings);
 
 // Refuses air that is impossible, or that lacks one of the quantities that its density needs.
 void check_climate(const Climate& climate, const AirSettings& settings, const Place& place);
+
+// Without blanks, and with ASCII letters in lower case.
+std::string squeezed(const std::string& name);
 
 inline bool is_accessory(Role role) { return role == Role::pad || role == Role::sensitivity; }
 

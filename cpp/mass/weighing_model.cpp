@@ -13,13 +13,16 @@ namespace {
 
 void add_comparisons(const ModelParts& parts) {
   const Job& job = parts.job;
-  const bool all_alike = job.model.estimate_variance_factor && job.readings.empty() &&
-                         std::none_of(job.comparisons.begin(), job.comparisons.end(),
-                                      [](const Comparison& row) { return row.difference_mg.u; });
+  const std::vector<Weighing>& weighings = parts.layout.weighings;
+  const bool all_alike =
+      job.model.estimate_variance_factor &&
+      std::none_of(weighings.begin(), weighings.end(), [&](const Weighing& one) {
+        return one.is_sequence() || job.comparisons[one.place.row].difference_mg.u;
+      });
   std::map<std::size_t, std::size_t> accepted_pools;  // by balance
-  for (std::size_t row = 0; row < job.comparisons.size(); ++row) {
-    const Comparison& comparison = job.comparisons[row];
-    const Weighing& weighing = parts.layout.weighings[row];
+  for (std::size_t row = 0; row < weighings.size() && !weighings[row].is_sequence(); ++row) {
+    const Weighing& weighing = weighings[row];
+    const Comparison& comparison = job.comparisons[weighing.place.row];
     const Balance& balance = parts.layout.balances[weighing.balance];
     const Cell& stated_u = comparison.difference_mg.u;
     if (!stated_u && !balance.accepted_deviation_mg && !all_alike) {

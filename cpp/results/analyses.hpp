@@ -3,6 +3,7 @@
 
 #include "masscal/assessment.hpp"
 #include "masscal/curve.hpp"
+#include "masscal/slips.hpp"
 #include "masscal/validation.hpp"
 #include "results/result.hpp"
 
@@ -24,7 +25,10 @@ struct UncertainResult : Result {
 
 struct CalibrationResult : UncertainResult {
   CalibrationResult(Job given, Method method)
-      : job(std::move(given)), found(calibrate(job, method)) {}
+      : job(std::move(given)), found(calibrate(job, method)) {
+    const std::vector<Warning> slips = find_slips(job, method, found);
+    found.warnings.insert(found.warnings.begin(), slips.begin(), slips.end());
+  }
 
   [[nodiscard]] Trials trials() const override;
   void list(FieldSearch& field) const override;

@@ -205,7 +205,7 @@ def test_faulty_sequences(pattern, settings, message):
 
 def test_faulty_readings():
     job = lettered(sequence("s", "ABBA", [0.1, 0.3, 0.2, 0.7], [0, 1, 2, 3], balance="x"))
-    refused(with_row(job, "readings", 2, time_s=1.0), r"readings\[2\]: .*not later")
+    refused(with_row(job, "readings", 2, time_s=0.5), r"readings\[2\]: .*not later")
     refused(with_row(job, "readings", 2, time_s=None), r"readings\[2\]: .*or for none")
     refused(
         with_row(job, "readings", 2, balance="y"), r"readings\[2\]: .*but this reading is on 'y'"

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from masscal.errors import InputError
+from masscal.job.exclusions import used_comparisons, used_readings
 from masscal.io import load
 from masscal.io.units import conversion
 from masscal.schemes import CATALOGUE, LoadRange, Problem
@@ -102,9 +103,9 @@ def read_scheme(text: str, problem: Problem) -> Rows:
 def _rows_of_job(path: str, problem: Problem) -> Rows:
     job = load(path)
     weights = [weight for weight in job.weights if weight.role not in ("pad", "sensitivity")]
-    pairs = [(row.plus, row.minus) for row in job.comparisons]
+    pairs = [(row.plus, row.minus) for row in used_comparisons(job)]
     sequences: dict[str, dict[tuple[str, ...], None]] = {}
-    for reading in job.readings:
+    for reading in used_readings(job):
         on_pan = tuple(weight.name for weight in weights if weight.name in reading.load)
         sequences.setdefault(reading.sequence, {})[on_pan] = None
     for name, loads in sequences.items():

@@ -4,6 +4,7 @@ from operator import attrgetter
 from typing import Any
 
 from masscal._core import job as core
+from masscal.job.exclusions import used_comparisons, used_readings
 from masscal.job.job import Job
 
 # In the order of the core's `logged_air`.
@@ -18,8 +19,10 @@ CLIMATE = {
 
 def climate_ranges(job: Job) -> dict[str, tuple[float, float]]:
     """The least and greatest value of each field of CLIMATE during the job's weighings."""
-    rows = (*job.comparisons, *job.readings)
-    interpolated = core.logged_air(job) if job.climate else []
+    rows = (*used_comparisons(job), *used_readings(job))
+    # A sequence keeps its air if the only row that states it is excluded.
+    has_exclusions = len(rows) < len(job.comparisons) + len(job.readings)
+    interpolated = core.logged_air(job) if job.climate or has_exclusions else []
     logged: dict[str, set[Any]] = {
         field: {*map(attrgetter(field), rows), *(air[at] for air in interpolated)} - {None}
         for at, field in enumerate(CLIMATE)

@@ -8,6 +8,7 @@ from typing import Self
 
 from masscal.calibration import Calibration
 from masscal.errors import InputError
+from masscal.job.exclusions import used_comparisons
 from masscal.schemes.arguments import as_flag, as_number, as_whole
 
 
@@ -95,7 +96,7 @@ class VarianceModel:
         nominal = {
             w.name: w.nominal_mg for w in job.weights if w.role not in ("pad", "sensitivity")
         }
-        for row in job.comparisons:
+        for row in used_comparisons(job):
             load_g = _grams(sum(nominal.get(name, 0.0) for name in row.plus))
             balance = balances.get(row.balance or only)
             u = row.u_difference_mg

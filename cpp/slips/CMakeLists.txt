@@ -1,0 +1,9 @@
+target_sources(masscal_core PRIVATE
+  air.cpp
+  clock.cpp
+  copies.cpp
+  differences.cpp
+  indications.cpp
+  outliers.cpp
+  slips.cpp
+  units.cpp)

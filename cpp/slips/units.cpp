@@ -1,0 +1,129 @@
+// Indications whose sizes contradict their unit.
+//
+// The strongest sign is a balance that shows the whole load, too small or too large by a factor of
+// a thousand or a million. Tared indications are held against the balance's resolution and accepted
+// deviation, and against what any balance can resolve and any weight can be wrong by.
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "assess/wording.hpp"
+#include "slips/indications.hpp"
+#include "slips/search.hpp"
+
+namespace masscal::slips {
+namespace {
+
+struct UnitDoubt {
+  double factor = 1.0;  // that would put the indications right
+  std::string reason;
+};
+
+UnitDoubt doubt_of_unit(const Search& search, std::size_t index) {
+  const Weighing& sequence = search.found.layout.weighings[index];
+  const Balance& balance = search.found.layout.balances[sequence.balance];
+  const std::vector<double> values = indications_of(search.job, sequence);
+  const double load = sequence.nominal_mg;
+  const auto of_load = [&] { return " for a load of " + to_text(load / 1e3) + " g"; };
+  const double step = step_of(values);
+  const double usual = median_of(values);
+  const auto [lowest, highest] = std::minmax_element(values.begin(), values.end());
+  for (const double factor : {1e3, 1e6, 1e-3, 1e-6}) {
+    const auto is_load = [&](double value) { return std::abs(value * factor / load - 1.0) < 3e-3; };
+    const auto count =
+        static_cast<std::size_t>(std::count_if(values.begin(), values.end(), is_load));
+    // An untared balance's zero can be such a number by chance, but not to many digits.
+    if (4 * count >= 3 * values.size() && *highest > *lowest && step * factor < 2e-4 * load) {
+      return {factor, "are about " + to_match(usual, usual, 4) + " mg" + of_load()};
+    }
+  }
+  if (step == 0.0) {
+    return {};
+  }
+
+  const SequenceScatter& scatter = search.found.model.scatter[index];
+  const double deviation = scatter.own_deviation_mg;
+  const auto in_steps = [&] { return "go in steps of " + significant(step, 1) + " mg"; };
+  // Indications that a program calculated may have many digits without having a wrong unit.
+  const bool has_few_digits = *highest - *lowest < 1e5 * step;
+  const auto is_coarse = [&](double fine) {
+    return step > 300.0 * fine && deviation > 100.0 * fine;
+  };
+  if (const double stated = balance.resolution_mg.value_or(0.0); stated > 0.0) {
+    const bool is_fine = has_few_digits && step < stated / 300.0 && deviation < stated / 30.0;
+    if (is_fine || is_coarse(stated)) {
+      return {is_fine ? 1e3 : 1e-3,
+              in_steps() + ", but the balance's resolution is " + to_text(stated) + " mg"};
+    }
+  }
+  if (const double accepted = balance.accepted_reading_deviation_mg.value_or(0.0); accepted > 0.0) {
+    const bool is_fine = has_few_digits && deviation > 0.0 && scatter.own_dof >= 2.0 &&
+                         std::max(step, deviation) < accepted / 200.0;
+    if (is_fine || is_coarse(accepted / 3.0)) {
+      return {is_fine ? 1e3 : 1e-3, "scatter by " + significant(deviation) +
+                                        " mg, but the balance's accepted deviation is " +
+                                        to_text(accepted) + " mg"};
+    }
+  }
+  // The best comparators repeat to about one part in 10¹⁰, and to 0.05 µg at the smallest loads.
+  if (has_few_digits && step < std::max(5e-11 * load, 2e-5) &&
+      deviation < std::max(5e-11 * load, 5e-5)) {
+    return {1e3, in_steps() + of_load() + ", which no balance can resolve"};
+  }
+  // This is several times the error that the coarsest classes of weights are allowed.
+  const double most = std::max(2e-3 * load, std::min(0.2 * load, 20.0 * std::sqrt(load / 1e3)));
+  const double difference = std::abs(search.found.residuals[sequence.first_row].observed_mg);
+  if (difference > most && difference < 1e3 * most && !search.is_explained[index]) {
+    return {1e-3, "give a difference of " + significant(difference, 3) + " mg" + of_load()};
+  }
+  return {};
+}
+
+}  // namespace
+
+void find_wrong_units(Search& search) {
+  const std::vector<Weighing>& weighings = search.found.layout.weighings;
+  // For each factor: the reason of the first sequence, and all that share the factor.
+  std::map<double, std::pair<std::string, std::vector<const Weighing*>>> doubts;
+  for (std::size_t index = 0; index < weighings.size(); ++index) {
+    // A double substitution takes its scale from the sensitivity weight, so any unit serves.
+    if (!weighings[index].is_sequence() || weighings[index].cycle == Cycle::double_substitution) {
+      continue;
+    }
+    if (const UnitDoubt doubt = doubt_of_unit(search, index); doubt.factor != 1.0) {
+      auto& [reason, sequences] = doubts[doubt.factor];
+      reason = sequences.empty() ? doubt.reason : reason;
+      sequences.push_back(&weighings[index]);
+    }
+  }
+  for (const auto& entry : doubts) {
+    const double factor = entry.first;
+    const std::vector<const Weighing*>& sequences = entry.second.second;
+    const std::size_t others = sequences.size() - 1;
+    const std::string times = factor > 1e4 || factor < 1e-4 ? "a million" : "1000";
+    const std::string example =
+        factor > 1e4 ? "kilograms are read as milligrams"
+                     : (factor > 1.0 ? "grams are read as milligrams"
+                                     : (factor > 1e-4 ? "milligrams are read as grams"
+                                                      : "milligrams are read as kilograms"));
+    search.slips.push_back(
+        {sequences.front()->place,
+         "the indications of " + subject_of(*sequences.front()) + " " + entry.second.first +
+             ". They seem to be " + times + " times too " + (factor > 1.0 ? "small" : "large") +
+             ", as when " + example + "." +
+             (others == 0 ? ""
+                          : " The same holds for " + std::to_string(others) +
+                                (others == 1 ? " more sequence." : " more sequences.")),
+         "In that case",
+         [sequences, factor](Job& job) {
+           for (const Weighing* sequence : sequences) {
+             for (const std::size_t row : sequence->readings) {
+               job.readings[row].indication_mg *= factor;
+             }
+           }
+         },
+         "Check the unit of the column 'indication'."});
+  }
+}
+
+}  // namespace masscal::slips
