@@ -51,7 +51,8 @@ def traditional_u_mg(calibration: Calibration) -> Floats:
             raise InputError("the traditional wls recipe needs every 'u difference' above 0")
         weights = 1 / random_variances
     covariance, squares, dof = restrained(weights)
-    if not dof:
+    # Measurements that share one row of the orthogonal design count as that one row.
+    if not dof or dof + repeats < 0.5:
         raise InputError("the traditional recipes need more comparisons than unknown weights")
     scatter = squares / (dof + repeats)
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from masscal.errors import InputError
-from masscal.job.exclusions import used_comparisons, used_readings
 from masscal.io import load
 from masscal.io.units import conversion
+from masscal.job.exclusions import used_comparisons, used_readings
 from masscal.schemes import CATALOGUE, LoadRange, Problem
 from masscal.schemes.arguments import Row, Rows
 from masscal.schemes.catalogue import fitted
