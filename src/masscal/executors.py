@@ -1,12 +1,16 @@
 """Work on a concurrent.futures executor or a Dask cluster. Dask is imported only to connect."""
 
+import logging
 import os
+import platform
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent import futures
 from contextlib import contextmanager
 from itertools import islice
 from typing import Any, Protocol, TypeVar
 
+from masscal import _core
+from masscal.cluster import Cluster, require_same_version
 from masscal.errors import InputError, MasscalError
 
 Task = TypeVar("Task")
@@ -33,10 +37,34 @@ def worker_count(executor: Executor) -> int:
         raise InputError(
             f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}"
         )
-    client: Any = executor
     if _is_dask(executor):
-        return max(1, int(sum(client.nthreads().values())))
+        return Cluster(executor).threads()
     return int(getattr(executor, "_max_workers", None) or os.cpu_count() or 1)
+
+
+def _on_worker(
+    version: str, function: Callable[[Shared, Task], Outcome], shared: Shared, task: Task
+) -> Outcome:
+    require_same_version(f"a worker on {platform.node()}", _core.version(), version)
+    return function(shared, task)
+
+
+def _outcome(future: futures.Future[Outcome], cluster: Cluster | None) -> Outcome:
+    try:
+        return future.result()
+    except Exception as error:
+        if cluster is None:
+            raise
+        # A worker that has just joined may be the cause.
+        cluster.inspect()
+        from distributed import KilledWorker
+
+        if isinstance(error, KilledWorker):
+            raise MasscalError(
+                "several Dask workers died while they ran the same task. See their logs: they "
+                "may have too little memory, or another version of masscal."
+            ) from error
+        raise
 
 
 def completed(
@@ -53,19 +81,22 @@ def completed(
     """
     window = 2 * worker_count(executor) + 1
     client: Any = executor
-    pool = client.get_executor(pure=False) if _is_dask(executor) else executor
+    cluster = Cluster(client, had_workers=True) if _is_dask(executor) else None
+    pool = client.get_executor(pure=False) if cluster else executor
     remaining = iter(tasks)
     running: dict[futures.Future[Outcome], Task] = {}
     try:
         while True:
             for task in islice(remaining, window - len(running)):
-                running[pool.submit(function, shared, task)] = task
+                running[pool.submit(_on_worker, _core.version(), function, shared, task)] = task
             if not running:
                 return
             # The timeout lets Ctrl-C through on every platform.
             done, _ = futures.wait(running, timeout=0.2, return_when=futures.FIRST_COMPLETED)
             for future in done:
-                yield running.pop(future), future.result()
+                yield running.pop(future), _outcome(future, cluster)
+            if cluster:
+                cluster.watch()
     except (futures.BrokenExecutor, futures.CancelledError) as error:
         raise MasscalError(f"the executor stopped before the work was done: {error!r}") from error
     finally:
@@ -87,5 +118,11 @@ def connect(scheduler: str | None) -> Iterator[Executor | None]:
         client = Client(scheduler, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
-    with client:
-        yield client
+    # Dask logs a traceback for each fault of the cluster, which would hide masscal's message.
+    disabled = logging.root.manager.disable
+    logging.disable(logging.ERROR)
+    try:
+        with client:
+            yield client
+    finally:
+        logging.disable(disabled)
