@@ -68,20 +68,18 @@ def _with_properties(result: Calibration, keys: Mapping[int, str]) -> tuple[list
     """The items' uncertain properties, and the covariance of the masses followed by those."""
     graph, rows = result.model._graph, list(keys)
     uncertain = {name: at for at, name in enumerate(graph.input_names) if graph.input_u[at] > 0}
-    entries, names = [], []
+    entries, inputs = [], []
     for row, key in keys.items():
         weight = result.job.weights[row]
         for kind, known in PROPERTIES.items():
             value, name = getattr(weight, known.field), f"{kind} of {weight.name}"
             if value is not None and name in uncertain:
                 entries.append(_Entry(property_id(key, kind), known.unit, value))
-                names.append(name)
-    inputs = [uncertain[name] for name in names]
-    own = np.eye(len(names))
-    for pair in result.job.correlations:
-        if pair.first in names and pair.second in names:
-            i, j = names.index(pair.first), names.index(pair.second)
-            own[i, j] = own[j, i] = pair.coefficient
+                inputs.append(uncertain[name])
+    own = np.eye(len(inputs))
+    for members, correlation in graph.groups:
+        _, here, there = np.intersect1d(inputs, members, return_indices=True)
+        own[np.ix_(here, here)] = correlation[np.ix_(there, there)]
     own *= np.outer(graph.input_u[inputs], graph.input_u[inputs])
     units = np.eye(len(result.weights))[rows]
     budgets = (result._solution.budget(unit, False) for unit in units)
