@@ -4,9 +4,19 @@ import datetime as dt
 from dataclasses import replace
 
 from jobs import EXAMPLES, with_rows, with_settings
+from lxml import html
 
 import masscal
-from masscal.job import Balance, CertificateSettings, Comparison, Contact, Job, Settings, Weight
+from masscal.job import (
+    Balance,
+    Capability,
+    CertificateSettings,
+    Comparison,
+    Contact,
+    Job,
+    Settings,
+    Weight,
+)
 
 SETTINGS = Settings(
     date=dt.date(2025, 3, 14),
@@ -66,3 +76,22 @@ def whole_set(**settings):
         for at, weight in enumerate(job.weights)
     )
     return with_settings(replace(job, weights=tuple(weights)), "certificate", **settings)
+
+
+def with_capability(job, expanded_u_mg):
+    """The same least U from 1 mg to 1 kg."""
+    return replace(job, capabilities=tuple(Capability(mg, expanded_u_mg) for mg in (1.0, 1e6)))
+
+
+def tables(written):
+    """The rows of each table of a page, by its caption, as dicts by the columns' headings."""
+
+    def texts(row):
+        return [" ".join(cell.text_content().split()) for cell in row]
+
+    found = {}
+    for table in html.parse(written.path).iter("table"):
+        *caption, headings = map(texts, table.find("thead"))
+        rows = [dict(zip(headings, texts(row), strict=True)) for row in table.find("tbody")]
+        found[caption[0][0] if caption else ""] = rows
+    return found

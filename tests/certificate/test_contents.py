@@ -4,28 +4,13 @@ import datetime as dt
 from dataclasses import replace
 
 import pytest
-from certified import as_found, one_weight, whole_set
+from certified import as_found, one_weight, tables, whole_set
 from jobs import cenam, with_row, with_rows, with_settings
-from lxml import html
 
 import masscal
 from masscal.job import Combination, Settings
 
 BOTH = pytest.mark.parametrize("suffix", [".pdf", ".html"])
-
-
-def tables(written):
-    """The rows of each table of a page, by its caption, as dicts by the columns' headings."""
-
-    def texts(row):
-        return [" ".join(cell.text_content().split()) for cell in row]
-
-    found = {}
-    for table in html.parse(written.path).iter("table"):
-        *caption, headings = map(texts, table.find("thead"))
-        rows = [dict(zip(headings, texts(row), strict=True)) for row in table.find("tbody")]
-        found[caption[0][0] if caption else ""] = rows
-    return found
 
 
 @BOTH
@@ -209,7 +194,7 @@ def test_a_bare_job_gives_a_document_that_says_what_it_lacks(issue, suffix):
     [
         ("corrected", "Air buoyancy was corrected."),
         ("uncertainty", "was applied. Its effect is included in the uncertainty."),
-        ("ignored", "was applied. The weights were taken to have the same density"),
+        ("ignored", "was applied. Its effect is not included in the uncertainty."),
     ],
 )
 def test_a_job_without_air_says_how_it_treats_buoyancy(issue, buoyancy, sentence):

@@ -61,6 +61,20 @@ def test_a_laboratory_can_keep_its_readings(issue, attach, names):
     assert "result.json" not in written.text
 
 
+def test_a_coverage_that_no_dcc_can_state_still_gives_a_pdf(issue):
+    written = issue(with_settings(one_weight(), coverage=0.68), ".pdf")
+    assert list(attachments(written.path)) == ["result.json"]
+    assert "carries no DCC" in written.remarks
+
+
+def test_a_long_word_stays_on_the_page_and_can_be_copied(issue):
+    name = "Laboratorium" * 9
+    page = pypdf.PdfReader(issue(with_settings(one_weight(), "laboratory", name=name), ".pdf").path)
+    lines = page.pages[0].extract_text().splitlines()
+    assert name in "".join(lines).replace(" ", "")
+    assert not any(name in line for line in lines)
+
+
 def test_the_same_result_gives_the_same_bytes(issue):
     first = issue(one_weight(), ".pdf").path.read_bytes()
     assert issue(one_weight(), ".pdf").path.read_bytes() == first

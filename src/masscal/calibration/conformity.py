@@ -1,6 +1,7 @@
 """The accuracy classes of OIML R 111-1 (2004). The table and the rules are the core's."""
 
 from masscal._core import assess
+from masscal.calibration.records import Conformity
 from masscal.job import Job, Weight
 from masscal.job.tables import AccuracyClass
 
@@ -24,3 +25,8 @@ def class_of(job: Job, weight: Weight) -> AccuracyClass | None:
     return weight.accuracy_class or (
         job.settings.accuracy_class if weight.role == "unknown" else None
     )
+
+
+def outcome_of(verdict: Conformity) -> str:
+    """Also for a result of release 0.1.0, which stores no outcome."""
+    return verdict.outcome or ("pass" if verdict.conforms else "fail")

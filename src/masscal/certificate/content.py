@@ -5,13 +5,15 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from masscal.calibration import Calibration
 from masscal.calibration.conformity import class_of
 from masscal.calibration.statements import corrects_buoyancy, has_buoyancy_in_budget
-from masscal.certificate.document import Block, Document, Facts, Section, Text
+from masscal.certificate.conformity import conformity_blocks
+from masscal.certificate.document import Block, Document, Facts, Section, Table, Text
 from masscal.certificate.language import Language
-from masscal.certificate.results import conformity_blocks, result_blocks
+from masscal.certificate.results import result_blocks
 from masscal.certificate.tables import Entries, mass_text, table
 from masscal.dcc.administration import missing_settings
 from masscal.job import Contact, Job, Weight
 from masscal.job.climate import climate_ranges
+from masscal.job.exclusions import used_comparisons, used_readings
 
 # The key in the catalogue, the unit, its size in the job's unit, and the decimals.
 _CLIMATE = {
@@ -58,13 +60,16 @@ def _weights(states: States, role: str) -> list[tuple[Job, Weight]]:
     return list(found.values())
 
 
+def _sizes(words: Language, weights: Sequence[Weight]) -> str:
+    nominals = [weight.nominal_mg for weight in weights]
+    return _span(words, mass_text(words, min(nominals)), mass_text(words, max(nominals)))
+
+
 def _summary(words: Language, states: States, job: Job) -> Facts:
     settings, stated, customer = job.settings, job.settings.certificate, job.settings.customer
-    nominals = sorted(weight.nominal_mg for _, weight in _weights(states, "unknown"))
-    sizes = _span(words, mass_text(words, nominals[0]), mass_text(words, nominals[-1]))
-    count = str(len(nominals))
-    items = words("weights", count=count, nominal=sizes)
-    items = items if len(nominals) > 1 else words("one_weight", nominal=sizes)
+    weights = [weight for _, weight in _weights(states, "unknown")]
+    key = "weights" if len(weights) > 1 else "one_weight"
+    items = words(key, count=str(len(weights)), nominal=_sizes(words, weights))
     days = {
         f"date_{state}" if state else "date": _span(
             words,
@@ -122,9 +127,9 @@ def _is_direct(job: Job) -> bool:
     unknown = {weight.name for weight in job.weights if weight.role == "unknown"}
     reference = {weight.name for weight in job.weights if weight.role == "reference"}
     loads: dict[object, list[Iterable[str]]] = {
-        at: [row.plus, row.minus] for at, row in enumerate(job.comparisons)
+        at: [row.plus, row.minus] for at, row in enumerate(used_comparisons(job))
     }
-    for reading in job.readings:
+    for reading in used_readings(job):
         loads.setdefault(reading.sequence, []).append(reading.load)
     return all(
         any(reference.intersection(load) for load in compared)
@@ -176,6 +181,29 @@ def _conditions(words: Language, states: States) -> Iterator[Block]:
         yield table("", [Entries(words("quantity"), list(map(words, logged))), *columns])
 
 
+def _references(words: Language, standards: Iterable[tuple[Job, Weight]]) -> Table:
+    """The weights of a set that share their serial number and their certificate get one row."""
+    sets: dict[object, dict[str, tuple[Job, Weight]]] = {}
+    for job, one in standards:
+        marks = one.serial_number, one.certificate, one.calibrated, class_of(job, one)
+        key = marks if one.serial_number and one.certificate else (one.name, marks)
+        sets.setdefault(key, {})[one.name] = job, one
+    members = [[weight for _, weight in group.values()] for group in sets.values()]
+    firsts = [next(iter(group.values())) for group in sets.values()]
+    name, nominal, *others = _identities(words, firsts)
+    names = [words("set_of", count=str(len(m))) if len(m) > 1 else m[0].name for m in members]
+    return table(
+        words("references"),
+        [
+            Entries(name.heading, names),
+            Entries(nominal.heading, [_sizes(words, group) for group in members], True),
+            *others,
+            Entries(words("certificate"), [weight.certificate or "" for _, weight in firsts]),
+            Entries(words("calibrated"), [words.date(weight.calibrated) for _, weight in firsts]),
+        ],
+    )
+
+
 def _traceability(words: Language, states: States, job: Job) -> Iterator[Block]:
     if statement := job.settings.certificate.traceability:
         yield Text(statement)
@@ -187,17 +215,9 @@ def _traceability(words: Language, states: States, job: Job) -> Iterator[Block]:
         for weight in result.job.weights
         if row.role == "reference" and weight.name in (*row.plus, *row.minus)
     ]
-    weights = list({weight: (owner, weight) for owner, weight in standards}.values())
-    yield table(
-        words("references"),
-        [
-            *_identities(words, weights),
-            Entries(words("certificate"), [weight.certificate or "" for _, weight in weights]),
-            Entries(words("calibrated"), [words.date(weight.calibrated) for _, weight in weights]),
-        ],
-    )
+    yield _references(words, standards)
     balances = (balance.name for result in states.values() for balance in result.job.balances)
-    yield _facts(words, {"balances": ", ".join(dict.fromkeys(balances))})
+    yield _facts(words, {"balances": words.names(dict.fromkeys(balances))})
 
 
 def _reasons(states: States, job: Job) -> list[str]:

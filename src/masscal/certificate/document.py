@@ -14,7 +14,7 @@ class Text:
     """A paragraph."""
 
     text: str
-    # In masscal's own sentences, U and k are symbols and are set in italics.
+    # In masscal's own sentences, U, k, P and w are symbols and are set in italics.
     has_symbols: bool = False
     kind: str = field(default="text", init=False)
 

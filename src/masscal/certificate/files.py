@@ -14,7 +14,12 @@ from masscal.certificate.content import document, is_draft
 from masscal.certificate.language import CATALOGUES, Language
 from masscal.certificate.page import page_bytes
 from masscal.certificate.pdf import Attachment, pdf_bytes
-from masscal.dcc.administration import WHERE_TO_ADD, check_particulars, missing_settings
+from masscal.dcc.administration import (
+    LEAST_COVERAGE,
+    WHERE_TO_ADD,
+    check_particulars,
+    missing_settings,
+)
 from masscal.dcc.writing import certificate_xml
 from masscal.errors import InputError
 from masscal.io.atomic import PathLike, write_file, write_folder
@@ -56,8 +61,10 @@ def _result_file(result: Calibration) -> bytes:
 def _attachments(
     words: Language, result: Calibration, found: Calibration | None
 ) -> Iterator[Attachment]:
-    attach = result.job.settings.certificate.attach
-    if attach != "nothing" and not missing_settings(result.job):
+    settings = result.job.settings
+    attach = settings.certificate.attach
+    has_dcc = settings.coverage >= LEAST_COVERAGE and not missing_settings(result.job)
+    if attach != "nothing" and has_dcc:
         xml = certificate_xml(result, found)
         yield Attachment("dcc.xml", "application/xml", "alternative", words("dcc_file"), xml)
     if attach == "dcc-and-result":
@@ -98,6 +105,11 @@ def render(
         remarks.append(
             "The certificate is marked as INCOMPLETE and carries no DCC, because the job lacks the "
             f"settings {', '.join(missing)}. {WHERE_TO_ADD}"
+        )
+    if job.settings.coverage < LEAST_COVERAGE:
+        remarks.append(
+            "The certificate carries no DCC, because a DCC cannot state a coverage factor below 1. "
+            "Certificates usually state 95.45 %: remove the setting coverage."
         )
     if lacking := list(missing_contents(result, found)):
         lines = (f"- {text}" for text in lacking)

@@ -21,6 +21,8 @@ CATALOGUES = resources.files(__package__) / "catalogues"
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 # The narrow blank that the SI puts between groups of three digits. A line does not break at it.
 _GROUP = "\u202f"
+# Hebrew, Arabic and the scripts between them.
+_REVERSED = re.compile("[\u0590-\u08ff]")
 
 # The texts by their keys, for each language.
 Catalogue = dict[str, dict[str, str]]
@@ -143,6 +145,10 @@ class Language:
     def country(self, code: str) -> str:
         # ISO 3166-1 leaves ZZ to its users, and Babel calls it "Unknown Region".
         return code if code == "ZZ" else str(self._locale.territories.get(code, code))
+
+    def names(self, names: Iterable[str]) -> str:
+        """A list of the user's names, which keeps its order also if they run from right to left."""
+        return "; ".join(f"{name}\u200e" if _REVERSED.search(name) else name for name in names)
 
     def listed(self, words: Iterable[str]) -> str:
         from babel.lists import format_list

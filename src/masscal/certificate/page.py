@@ -28,7 +28,7 @@ def _css(text: str) -> str:
 
 
 def _symbols(text: str) -> Markup:
-    parts = re.split(r"\b([Uk])\b", text)
+    parts = re.split(r"\b([UkPw])\b", text)
     italic = Markup("<i>{}</i>").format
     return Markup().join(italic(part) if at % 2 else part for at, part in enumerate(parts))
 

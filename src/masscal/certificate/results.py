@@ -1,18 +1,19 @@
-"""The results on a certificate, and their conformity. Nothing is decided here."""
+"""The tables of results on a certificate. Nothing is decided here."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from decimal import ROUND_CEILING, Context, Decimal
+from decimal import Context, Decimal
 from typing import NamedTuple
 
 from masscal.calibration import Calibration, Conformity, Estimate
-from masscal.calibration.statements import customer_combinations, states_mass
-from masscal.certificate.document import Block, Cell, Table, Text
+from masscal.calibration.statements import corrects_buoyancy, customer_combinations, states_mass
+from masscal.certificate.conformity import probability_text, verdict_cell
+from masscal.certificate.document import Block, Table, Text
 from masscal.certificate.language import Language
 from masscal.certificate.tables import Entries, mass_text, table
 from masscal.job import Weight
 from masscal.job.climate import is_in_air
 from masscal.view.cells import nominal_text
-from masscal.view.rounding import round_to_match, significant
+from masscal.view.rounding import round_to_match, rounded_up, significant
 
 # How far the decimal sign moves from milligrams.
 _SHIFTS = {"mg": 0, "g": -3, "kg": -6}
@@ -28,23 +29,21 @@ class _Line(NamedTuple):
 
     @property
     def expanded_u_mg(self) -> float:
-        return _rounded_up(self.estimate.expanded_u_mg)
+        return self.estimate.certified_u_mg or rounded_up(self.estimate.expanded_u_mg)
 
 
-def _rounded_up(value: float) -> float:
-    return float(Context(2, ROUND_CEILING).plus(Decimal(f"{value:.12g}")))
-
-
-def _lines(result: Calibration, *, conventional: bool) -> list[_Line]:
+def _lines(result: Calibration) -> dict[str, list[_Line]]:
+    """The rows of the table of each kind of mass."""
     pairs = zip(result.weights, result.job.weights, strict=True)
     items = [(found, weight) for found, weight in pairs if weight.role == "unknown"]
-    if conventional:
-        lines = [_Line(f.conventional, w, f.conformity) for f, w in items if f.conventional]
-    else:
-        lines = [_Line(found, weight) for found, weight in items if states_mass(result)]
-    if conventional != states_mass(result):
-        lines += (_Line(one) for _, one in customer_combinations(result))
-    return lines
+    conventional = [_Line(f.conventional, w, f.conformity) for f, w in items if f.conventional]
+    sums = [_Line(one) for _, one in customer_combinations(result)]
+    # Without a correction for buoyancy, the masses would only repeat the conventional masses.
+    repeats = len(conventional) == len(items) and not corrects_buoyancy(result.job)
+    if repeats or not states_mass(result):
+        return {"conventional_mass": conventional + sums, "mass": []}
+    masses = [_Line(found, weight) for found, weight in items]
+    return {"conventional_mass": conventional, "mass": masses + sums}
 
 
 def _in_unit(unit: str, value_mg: float, u_mg: float, offset_mg: float = 0.0) -> str:
@@ -67,15 +66,9 @@ def _value(words: Language, line: _Line) -> str:
 def _property(words: Language, weight: Weight | None, field: str) -> str:
     if weight is None or (value := getattr(weight, field)) is None:
         return ""
-    expanded = _rounded_up(2 * (getattr(weight, f"u_{field}") or 0))
+    expanded = rounded_up(2 * (getattr(weight, f"u_{field}") or 0))
     text = words.number(round_to_match(value, expanded))
     return f"{text}\u00a0±\u00a0{words.number(significant(expanded))}" if expanded else text
-
-
-def _verdict(words: Language, verdict: Conformity | None) -> Cell:
-    if verdict is None:
-        return Cell("")
-    return Cell(words("pass" if verdict.conforms else "fail"), strong=not verdict.conforms)
 
 
 def _table(words: Language, kind: str, state: str, lines: Sequence[_Line], in_air: bool) -> Table:
@@ -92,6 +85,10 @@ def _table(words: Language, kind: str, state: str, lines: Sequence[_Line], in_ai
 
     factors = [words.number(f"{line.estimate.coverage_factor:.2f}") for line in lines]
     limits = [_in_unit(unit, one.verdict.mpe_mg, 0) if one.verdict else "" for one in lines]
+    # A verdict is always made at 95.45 %, and its U may also allow for uncorrected buoyancy.
+    used = [line.verdict.certified_u_mg if line.verdict else None for line in lines]
+    judged_with = [_in_unit(unit, u, u) if u else "" for u in used]
+    differs = any(u and u != line.expanded_u_mg for u, line in zip(used, lines, strict=True))
     columns = [
         Entries(words("weight"), [line.estimate.name for line in lines]),
         Entries(words("nominal"), [mass_text(words, x.estimate.nominal_mg) for x in lines], True),
@@ -100,7 +97,9 @@ def _table(words: Language, kind: str, state: str, lines: Sequence[_Line], in_ai
         figures("expanded_u", [_in_unit(unit, x.expanded_u_mg, x.expanded_u_mg) for x in lines]),
         Entries("k", factors, True),
         figures("mpe", limits),
-        Entries(words("verdict"), [_verdict(words, line.verdict) for line in lines]),
+        figures("decision_u", judged_with if differs else [""] * len(lines)),
+        Entries("P\n%", [probability_text(words, line.verdict) for line in lines], True),
+        Entries(words("verdict"), [verdict_cell(words, line.verdict) for line in lines]),
     ]
     for key, field, own_unit in _PROPERTIES if kind == "mass" and in_air else ():
         cells = [_property(words, line.weight, field) for line in lines]
@@ -108,36 +107,35 @@ def _table(words: Language, kind: str, state: str, lines: Sequence[_Line], in_ai
     return table(words(f"{kind}_{state}" if state else kind), columns)
 
 
+def _is_within_capabilities(result: Calibration) -> bool:
+    beyond = any(check.kind == "capability" and not check.passed for check in result.checks)
+    return bool(result.job.capabilities) and not beyond
+
+
 def _uncertainty(words: Language, states: Mapping[str, Calibration]) -> str:
     coverages = dict.fromkeys(result.job.settings.coverage for result in states.values())
     percent = words.listed(words.quantity(f"{100 * one:.10g}", "%") for one in coverages)
-    return words("uncertainty", probability=percent)
+    text = words("uncertainty", probability=percent)
+    has_floor = all(map(_is_within_capabilities, states.values()))
+    return f"{text} {words('capability')}" if has_floor else text
 
 
 def result_blocks(words: Language, states: Mapping[str, Calibration]) -> Iterator[Block]:
+    lines = {state: _lines(result) for state, result in states.items()}
     tables = {
         kind: [
-            _table(words, kind, state, lines, is_in_air(result.job))
+            _table(words, kind, state, lines[state][kind], is_in_air(result.job))
             for state, result in states.items()
-            if (lines := _lines(result, conventional=kind != "mass"))
+            if lines[state][kind]
         ]
         for kind in ("conventional_mass", "mass")
     }
-    terms = [words("about_corrections")]
-    if tables["conventional_mass"]:
-        terms.insert(
-            0, words("about_conventional_mass", air_density=words.quantity("1.2", "kg/m³"))
-        )
-    yield Text(" ".join(terms))
-    yield Text(_uncertainty(words, states), has_symbols=True)
     yield from (*tables["conventional_mass"], *tables["mass"])
+    air = words.quantity("1.2", "kg/m³")
+    terms = [words("about_conventional_mass", air_density=air)] * bool(tables["conventional_mass"])
+    yield Text(" ".join([*terms, words("about_corrections")]))
+    yield Text(_uncertainty(words, states), has_symbols=True)
     if any(is_in_air(result.job) for result in states.values()):
         yield Text(words("about_properties"), has_symbols=True)
     if any(len(one.rows) > 1 for found in tables.values() for one in found):
         yield Text(words("correlated"))
-
-
-def conformity_blocks(words: Language, states: Mapping[str, Calibration]) -> Iterator[Block]:
-    if any(line.verdict for r in states.values() for line in _lines(r, conventional=True)):
-        yield Text(words("rule_r111"), has_symbols=True)
-        yield Text(words("not_assessed"))

@@ -24,6 +24,7 @@ _NEEDED = (
     "certificate.responsible",
     "date",
 )
+LEAST_COVERAGE = 0.683
 WHERE_TO_ADD = (
     "Add them to job.toml (laboratory.name is the key name under [laboratory]) or to the "
     "workbook's sheet 'settings'."
@@ -53,11 +54,16 @@ def missing_settings(job: Job) -> list[str]:
 
 
 def require_settings(job: Job) -> None:
-    """Refuse a job that lacks what a certificate must state. Nothing is made up for it."""
+    """Refuse a job that lacks what a DCC must state. Nothing is made up for it."""
     if missing := missing_settings(job):
         raise InputError(
             f"{place(job, 'settings')}: a certificate needs the settings {', '.join(missing)}. "
             f"{WHERE_TO_ADD}"
+        )
+    if job.settings.coverage < LEAST_COVERAGE:
+        raise InputError(
+            f"{place(job, 'settings')}: a DCC cannot state a coverage factor below 1, so set "
+            f"coverage to {LEAST_COVERAGE} or more."
         )
 
 
@@ -79,11 +85,6 @@ def check_particulars(job: Job) -> None:
     if list(stated.values()) != sorted(stated.values()):
         order = ", ".join(f"{key} ({day})" for key, day in stated.items())
         raise InputError(f"{where}: these dates are not in order of time: {order}.")
-    if settings.coverage < 0.683:
-        raise InputError(
-            f"{where}: a certificate cannot state a coverage factor below 1, so set coverage to "
-            "0.683 or more."
-        )
     if not any(weight.role == "unknown" for weight in job.weights):
         raise InputError(
             f"{place(job, 'weights')}: no weight has the role 'unknown', so there is nothing to "
@@ -177,7 +178,7 @@ def _statement(ref_type: str, name: str, text: str, valid: Element | None = None
 def _statements(result: Calibration, found: Calibration | None) -> Iterator[Element]:
     job, failed, shorten = result.job, result.failed_checks, without_folders(result.job)
     checks = (*result.checks, *(found.checks if found else ()))
-    failures = sum(not check.passed for check in checks)
+    failures = sum(check.fails_result for check in checks)
     outcome = f"{failures} of {len(checks)} checks of this calibration failed."
     if not checks:
         yield _statement("masscal_checks", "Checks", "No check of this calibration could be made.")

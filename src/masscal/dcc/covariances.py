@@ -8,10 +8,11 @@ import numpy as np
 
 from masscal._core.assess import chi2_limit
 from masscal.arrays import Floats
-from masscal.calibration import Calibration
+from masscal.calibration import Calibration, Estimate
 from masscal.calibration.statements import states_mass
 from masscal.dcc.elements import Element, dcc, quantity, si, words
 from masscal.dcc.vocabulary import MG, PROPERTIES, Unit, in_si, property_id
+from masscal.view.rounding import rounded_up
 
 _DESCRIPTION = (
     "Each label is the id of a quantity in this certificate. The covariances are those of the "
@@ -64,6 +65,19 @@ def _matrix(
     return dcc("result", *parts, refType=ref_type)
 
 
+def _as_certified(matrix: Floats, estimates: Sequence[Estimate]) -> Floats:
+    """The matrix, whose first rows are these estimates, in line with their certified U.
+
+    Where U was raised to the laboratory's capability, the difference counts as an error of that
+    weight alone. So no sum or difference gets less uncertainty than was calculated for it.
+    """
+    raised = np.array(matrix)
+    for at, one in enumerate(estimates):
+        if one.certified_u_mg and one.certified_u_mg > rounded_up(one.expanded_u_mg):
+            raised[at, at] = (one.certified_u_mg / one.coverage_factor) ** 2
+    return raised
+
+
 def _with_properties(result: Calibration, keys: Mapping[int, str]) -> tuple[list[_Entry], Floats]:
     """The items' uncertain properties, and the covariance of the masses followed by those."""
     graph, rows = result.model._graph, list(keys)
@@ -89,12 +103,13 @@ def _with_properties(result: Calibration, keys: Mapping[int, str]) -> tuple[list
 
 def covariance_results(result: Calibration, keys: Mapping[int, str]) -> Iterator[Element]:
     coverage, weights = result.job.settings.coverage, result.weights
+    items = [weights[row] for row in keys]
     masses = [
         _Entry(f"{key}_mass", MG, weights[row].correction_mg, weights[row].nominal_mg)
         for row, key in keys.items()
     ]
     if states_mass(result):
-        matrix = result.covariance_mg2[np.ix_(list(keys), list(keys))]
+        matrix = _as_certified(result.covariance_mg2[np.ix_(list(keys), list(keys))], items)
         yield _matrix(
             "masscal_massCovariance", "Covariance of the masses", masses, matrix, coverage
         )
@@ -108,10 +123,14 @@ def covariance_results(result: Calibration, keys: Mapping[int, str]) -> Iterator
             "masscal_conventionalMassCovariance",
             "Covariance of the conventional masses",
             list(conventional.values()),
-            result.conventional_covariance_mg2[np.ix_(rows, rows)],
+            _as_certified(
+                result.conventional_covariance_mg2[np.ix_(rows, rows)],
+                [item.conventional for item in items if item.conventional],
+            ),
             coverage,
         )
     properties, joint = _with_properties(result, keys)
     if properties and states_mass(result):
         name = "Covariance of the masses and the properties that they rest on"
+        joint = _as_certified(joint, items)
         yield _matrix("masscal_jointCovariance", name, masses + properties, joint, coverage)

@@ -7,6 +7,7 @@ from lxml import etree
 
 from masscal.calibration import Calibration, Conformity, Estimate, statements
 from masscal.calibration.as_found import as_found_result
+from masscal.calibration.conformity import outcome_of
 from masscal.dcc.administration import (
     OIML,
     administrative_data,
@@ -27,6 +28,12 @@ _STANDARDS = {
     "pad": "Pad",
     "sensitivity": "Sensitivity weight",
 }
+_OUTCOMES = {
+    "pass": "pass",
+    "conditional-pass": "conditionalPass",
+    "conditional-fail": "conditionalFail",
+    "fail": "fail",
+}
 _METHOD = "Calibration of weights by least squares"
 _CLIMATE = {
     "air_density_kg_m3": ("mass_airDensity", UNITS["kg/m3"]),
@@ -40,26 +47,45 @@ _CLIMATE = {
 def _expanded(one: Estimate, coverage: float) -> Element:
     return si(
         "expandedMU",
-        si("valueExpandedMU", in_si(one.expanded_u_mg, MG)),
+        si("valueExpandedMU", in_si(one.certified_u_mg or one.expanded_u_mg, MG)),
         si("coverageFactor", in_si(one.coverage_factor)),
         si("coverageProbability", in_si(coverage)),
         si("distribution", "normal" if math.isinf(one.dof) else "Student's t"),
     )
 
 
-def _conformity(verdict: Conformity) -> Element:
-    findings = (
-        f"Class {verdict.accuracy_class}: the uncertainty is "
-        f"{'within' if verdict.uncertainty_met else 'ABOVE'} its limit, and the conventional mass "
-        f"is {'within' if verdict.limits_met else 'NOT within'} its limits."
+def _findings(verdict: Conformity) -> Iterator[str]:
+    against = f"class {verdict.accuracy_class}" if verdict.accuracy_class else "its own tolerance"
+    yield f"The weight was judged against {against}."
+    requirements = {
+        "the uncertainty": verdict.uncertainty_met,
+        "the conventional mass": verdict.limits_met,
+        "the density": verdict.density_met,
+        "the number of cycles": verdict.cycles_met,
+        "the ambient conditions": verdict.climate_met,
+    }
+    if failed := [name for name, met in requirements.items() if met is False]:
+        yield f"These are NOT within their limits: {', '.join(failed)}."
+
+
+def _conformity(job: Job, verdict: Conformity) -> Element:
+    figures = (
+        ("maximumPermissibleError", "Maximum permissible error", verdict.mpe_mg, MG),
+        ("acceptanceLimit", "Acceptance limit", verdict.acceptance_limit_mg, MG),
+        ("decisionUncertainty", "Expanded uncertainty of the verdict", verdict.certified_u_mg, MG),
+        ("conformanceProbability", "Probability of conformance", verdict.probability, ONE),
     )
-    mpe = real(verdict.mpe_mg, MG)
+    quantities = (
+        quantity(f"masscal_{term}", name, real(value, unit))
+        for term, name, value, unit in figures
+        if value is not None
+    )
     statement = dcc(
         "metaData",
-        dcc("norm", OIML),
-        words("declaration", findings, statements.DECISION_RULE),
-        dcc("conformity", "pass" if verdict.conforms else "fail"),
-        dcc("data", quantity("masscal_maximumPermissibleError", "Maximum permissible error", mpe)),
+        dcc("norm", OIML) if verdict.accuracy_class else None,
+        words("declaration", " ".join(_findings(verdict)), statements.decision_rule(job)),
+        dcc("conformity", _OUTCOMES[outcome_of(verdict)]),
+        dcc("data", *quantities),
         refType="basic_conformity",
     )
     return dcc("measurementMetaData", statement)
@@ -69,10 +95,11 @@ def _result(
     ref_type: str,
     name: str,
     one: Estimate,
-    coverage: float,
+    job: Job,
     key: str,
     verdict: Conformity | None = None,
 ) -> Element:
+    coverage = job.settings.coverage
     value = real(one.correction_mg, MG, _expanded(one, coverage), one.nominal_mg)
     data = dcc(
         "data",
@@ -82,7 +109,7 @@ def _result(
             "basic_measurementError",
             f"{name} less the nominal value",
             real(one.correction_mg, MG, _expanded(one, coverage)),
-            _conformity(verdict) if verdict else None,
+            _conformity(job, verdict) if verdict else None,
         ),
     )
     if math.isfinite(one.dof):
@@ -154,14 +181,14 @@ def _measurement(
 
 def _item_result(result: Calibration, row: int, item: str, key: str) -> Element:
     """`item` is the id of the weight. The ids of its quantities begin with `key`."""
-    weight, coverage = result.weights[row], result.job.settings.coverage
+    weight, job = result.weights[row], result.job
     results = []
     if statements.states_mass(result):
-        results.append(_result("mass_mass", "Mass", weight, coverage, f"{key}_mass"))
+        results.append(_result("mass_mass", "Mass", weight, job, f"{key}_mass"))
     if weight.conventional:
         kind = "mass_conventionalMass", "Conventional mass"
         results.append(
-            _result(*kind, weight.conventional, coverage, f"{key}_conventional", weight.conformity)
+            _result(*kind, weight.conventional, job, f"{key}_conventional", weight.conformity)
         )
     inputs = _properties(result.job.weights[row], key)
     name = given("name", weight.name)
@@ -180,8 +207,7 @@ def _as_found(found: Calibration, keys: Mapping[str, str]) -> Iterator[Element]:
 def _combinations(result: Calibration, keys: Mapping[str, str]) -> Iterator[Element]:
     kind = "Mass" if statements.states_mass(result) else "Conventional mass"
     for at, (row, one) in enumerate(statements.customer_combinations(result), 1):
-        coverage = result.job.settings.coverage
-        stated = _result("masscal_combination", kind, one, coverage, f"combination{at}")
+        stated = _result("masscal_combination", kind, one, result.job, f"combination{at}")
         members = (keys[name] for name in (*row.plus, *row.minus))
         yield _measurement(result, given("name", one.name), [stated], members)
 

@@ -1,7 +1,7 @@
 """Rounding for print (GUM 7.2.6): once, in decimal, from the shortest digits of the double."""
 
 import functools
-from decimal import ROUND_HALF_EVEN, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
 
 # Wide enough for any double in fixed notation.
 _CONTEXT = Context(prec=800, rounding=ROUND_HALF_EVEN)
@@ -44,3 +44,12 @@ def significant(value: float, digits: int = 2) -> str:
     '0.10'
     """
     return round_to_match(value, value, digits)
+
+
+def rounded_up(u: float) -> float:
+    """An uncertainty to two significant digits, so that it is not understated.
+
+    >>> rounded_up(0.633), rounded_up(0.1 + 0.2)
+    (0.64, 0.3)
+    """
+    return float(Context(2, ROUND_CEILING).plus(Decimal(f"{u:.12g}")))

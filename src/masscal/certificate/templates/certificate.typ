@@ -8,11 +8,16 @@
 
 // A long word, such as a serial number, may break anywhere, so that it cannot cover its neighbour.
 #let breakable(body) = {
-  show regex("[^\s]{25,}"): word => word.text.clusters().join(sym.zws)
+  show regex("[^\s]{25,}"): word => word.text.clusters().join(box())
   body
 }
+// A user's text. It runs from right to left if its first letter is of such a script.
+#let given(words) = {
+  let is-reversed = words.contains(regex("^\P{L}*[\p{Arabic}\p{Hebrew}]"))
+  if is-reversed { align(left, text(dir: rtl, breakable(words))) } else { breakable(words) }
+}
 #let symbols(body) = {
-  show regex("\b[Uk]\b"): emph
+  show regex("\b[UkPw]\b"): emph
   body
 }
 #let page-label = context for (at, part) in certificate.page_label.enumerate() {
@@ -47,11 +52,11 @@
   columns: (44mm, 1fr),
   column-gutter: 1em,
   row-gutter: 0.75em,
-  ..part.rows.map(((label, value)) => (text(fill: grey, label), breakable(value))).flatten(),
+  ..part.rows.map(((label, value)) => (text(fill: grey, label), given(value))).flatten(),
 )
 
 #let cell(one) = {
-  if one.strong { strong(breakable(one.text)) } else { breakable(one.text) }
+  if one.strong { strong(one.text) } else { given(one.text) }
   if one.pad != "" { box(hide(one.pad)) }
 }
 
@@ -90,7 +95,9 @@
 
 #let shown(part) = {
   if part.kind == "facts" { facts(part) } else if part.kind == "table" { tabulated(part) } else {
-    par(if part.has_symbols { symbols(part.text) } else { breakable(part.text) })
+    parbreak()
+    if part.has_symbols { symbols(part.text) } else { given(part.text) }
+    parbreak()
   }
 }
 
@@ -104,9 +111,9 @@
 #let letterhead = (
   picture(certificate.logo),
   {
-    text(13pt, weight: "bold", fill: accent, certificate.laboratory)
+    text(13pt, weight: "bold", fill: accent, breakable(certificate.laboratory))
     linebreak()
-    text(9.5pt, certificate.address.join("\n"))
+    text(9.5pt, breakable(certificate.address.join("\n")))
   },
   picture(certificate.accreditation_mark),
 )
@@ -116,7 +123,7 @@
   align: horizon,
   ..letterhead.filter(part => part != none),
 )
-#if certificate.accreditation != "" { par(text(9.5pt, certificate.accreditation)) }
+#if certificate.accreditation != "" { par(text(9.5pt, breakable(certificate.accreditation))) }
 
 #block(above: 2.2em, below: 1.5em, text(22pt, weight: "bold", fill: accent, certificate.title))
 #for notice in certificate.notices {
@@ -133,7 +140,7 @@
     stroke: (x, y) => if y == 0 { (bottom: 0.5pt) },
     ..certificate.signature.map(((label, value)) => grid.cell(
       align: bottom,
-      if value == "" { v(15mm) } else { value },
+      if value == "" { v(15mm) } else { given(value) },
     )),
     ..certificate.signature.map(((label, value)) => text(9pt, fill: grey, label)),
   )
