@@ -11,7 +11,6 @@ from masscal.certificate.language import Language
 # What is said of the weights for which each test holds, by its key in the catalogue.
 _FINDINGS: dict[str, Callable[[Conformity], bool]] = {
     "own_tolerance": lambda verdict: verdict.accuracy_class is None,
-    "density_met": lambda verdict: verdict.density_met is True,
     "density_not_met": lambda verdict: verdict.density_met is False,
     "density_not_assessed": lambda verdict: (
         verdict.density_met is None and verdict.accuracy_class is not None
@@ -53,7 +52,9 @@ def which_weights(words: Language, names: Sequence[str], result: Calibration) ->
 def _rule(words: Language, result: Calibration) -> str:
     stated = result.job.settings.conformity
     band = "U" if stated.guard_band == 1 else f"{words.number(f'{stated.guard_band:g}')}\u00a0U"
-    return words(f"rule_{_key(stated.rule)}", band=band)
+    rule = words(f"rule_{_key(stated.rule)}", band=band)
+    judges_density = any(one.density_met is not None for one in _verdicts(result).values())
+    return f"{rule} {words('rule_density')}" if judges_density else rule
 
 
 def _outcomes(words: Language, result: Calibration) -> Iterator[tuple[str, str]]:

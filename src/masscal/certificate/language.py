@@ -148,7 +148,9 @@ class Language:
 
     def names(self, names: Iterable[str]) -> str:
         """A list of the user's names, which keeps its order also if they run from right to left."""
-        return "; ".join(f"{name}\u200e" if _REVERSED.search(name) else name for name in names)
+        # A line does not break inside a short name, such as "200 mg".
+        whole = (name.replace(" ", "\u00a0") if len(name) < 12 else name for name in names)
+        return "; ".join(f"{name}\u200e" if _REVERSED.search(name) else name for name in whole)
 
     def listed(self, words: Iterable[str]) -> str:
         from babel.lists import format_list

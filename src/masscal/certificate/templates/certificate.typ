@@ -62,8 +62,8 @@
 
 // The caption is a part of the header, so that a table that continues says what it is.
 #let tabulated(part) = block(breakable: part.rows.len() > 10, above: 0.9em, below: 1.1em, {
-  set text(9.5pt)
   let count = part.columns.len()
+  set text(if count > 9 { 8pt } else if count > 8 { 9pt } else { 9.5pt })
   let first = if part.caption == "" { 0 } else { 1 }
   let is-left(at) = part.columns.at(at).align == "left"
   // A column of text keeps its distance from the numbers before it.
