@@ -1,3 +1,4 @@
+import csv
 import dataclasses
 import datetime as dt
 import json
@@ -8,6 +9,7 @@ from typing import Literal
 
 import openpyxl
 import pytest
+from jobs import EXAMPLES
 
 from masscal import InputError, Job
 from masscal.io import from_data, load, save, to_data, write_file
@@ -149,3 +151,38 @@ def test_template_loads_once_filled_in(run, tmp_path, name, table):
                 stream.write(",".join(map(str, row)))
     job = load(path)
     assert (len(getattr(job, table)), job.settings, job.warnings) == (1, Settings(), ())
+
+
+def test_the_routine_workbook_guides_and_gives_the_job_of_the_example(run, tmp_path):
+    path = tmp_path / "day.xlsx"
+    assert run("init", path, "--routine").exit_code == 0
+    book = openpyxl.load_workbook(path)
+    tables = ("weights", "readings", "climate", "balances", "capabilities")
+    assert [cell.value for name in tables for cell in book[name][1] if not cell.comment] == []
+
+    def choices(sheet, cell):
+        return [v.formula1 for v in book[sheet].data_validations.dataValidation if cell in v.sqref]
+
+    assert choices("weights", "C9") == ['"unknown,reference,check,pad,sensitivity"']
+    assert choices("readings", "C9") == ["weights!$A$2:$A$10000"]
+    assert choices("weights", "A9") == []
+    row = [cell.value for cell in book["settings"]["A"]].index("air.formula") + 1
+    assert choices("settings", f"B{row}") == ['"cipm-2007,cipm-81/91"']
+
+    folder = EXAMPLES / "routine"
+    for name in ("weights", "readings", "balances"):
+        titles = [cell.value.replace("indication [g]", "indication") for cell in book[name][1]]
+        with (folder / f"{name}.csv").open(encoding="utf-8") as stream:
+            for given in csv.DictReader(stream):
+                assert set(given) <= set(titles)
+                book[name].append([given.get(title) or None for title in titles])
+    for line in (folder / "climate.csv").read_text("utf-8").splitlines()[1:]:
+        book["climate"].append(line.split(";"))
+    book.save(path)
+    job, example = load(path), load(folder)
+    assert (job.weights, job.readings, job.climate) == (
+        example.weights,
+        example.readings,
+        example.climate,
+    )
+    assert job.warnings == ()

@@ -69,7 +69,7 @@ def lay_out(grid: Grid, columns: tuple[Column, ...], warnings: list[str]) -> Lay
 
 def _joined_with_units(header: list[str], below: list[Sequence[object]]) -> list[str]:
     """A logger's headers with the units from the next row, which help to tell what they are."""
-    if not below or any(re.match(r"[-+]?\d", str(cell)) for cell in below[0]):
+    if not below or any(re.match(r"[-+]?\d|# ", str(cell)) for cell in below[0]):
         return header
     units = [str(cell).strip("[]() ") for cell in below[0]] + [""] * len(header)
     return [

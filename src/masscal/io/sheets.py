@@ -12,6 +12,7 @@ from typing import Any
 from masscal.errors import InputError
 from masscal.io.cells import FORMULA_START
 from masscal.io.columns import columns_of, job_tables
+from masscal.io.guidance import drop_downs, note_on
 from masscal.io.spelling import quoted
 
 # The header, then the rows. A cell is text, a Decimal, a date, a bool or None.
@@ -60,6 +61,7 @@ def csv_text(sheet: Sheet) -> str:
 def workbook_bytes(sheets: Mapping[str, Sheet]) -> bytes:
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
+    from openpyxl.comments import Comment
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
@@ -94,6 +96,10 @@ def workbook_bytes(sheets: Mapping[str, Sheet]) -> bytes:
         header = [stored(sheet, title) for title in rows[0]]
         for cell in header:
             cell.font = Font(bold=True)
+            if note := note_on(name, cell.value):
+                cell.comment = Comment(note, "masscal", height=110, width=300)
+        for validation in drop_downs(name, sheets):
+            sheet.data_validations.append(validation)
         sheet.append(header)
         for row in rows[1:]:
             sheet.append([stored(sheet, value) for value in row])
