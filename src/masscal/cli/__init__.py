@@ -4,7 +4,6 @@ import ast
 import atexit
 import gc
 import importlib
-import io
 import pkgutil
 import sys
 from typing import Any, NoReturn
@@ -12,7 +11,7 @@ from typing import Any, NoReturn
 import click
 
 from masscal.cli import commands
-from masscal.cli.terminal import note
+from masscal.cli.terminal import note, prepare_output
 from masscal.errors import MasscalError
 
 _NO_MEMORY = (
@@ -91,7 +90,5 @@ def main() -> None:
     # and once more at the exit, would take a large part of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    # A weight's name may hold a character that the terminal's encoding lacks.
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    prepare_output()
     cli(prog_name="masscal")

@@ -1,5 +1,7 @@
 """Writing to the terminal, which may really be a closed pipe or a file on a full disk."""
 
+import errno
+import io
 import os
 import sys
 import time
@@ -13,6 +15,20 @@ from masscal.errors import MasscalError
 
 # A run that ends sooner shows no bar and does not pay for importing one.
 _DELAY_S = 0.5
+
+
+def prepare_output() -> None:
+    """Let the output take any name, even one with a character that its encoding lacks."""
+    # Windows would write a file or a pipe in an old code page, which lacks signs such as − and χ.
+    as_utf8 = sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8" if as_utf8 else None, errors="backslashreplace")
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL
+    return on_windows or isinstance(error, BrokenPipeError)
 
 
 def release_output() -> None:
@@ -30,7 +46,7 @@ def show(text: str) -> None:
         click.echo(text)
     except OSError as error:
         release_output()
-        if not isinstance(error, BrokenPipeError):
+        if not _is_closed_pipe(error):
             raise MasscalError(
                 f"the standard output cannot be written ({error.strerror}), so it is incomplete. "
                 "Make room on the disk, or send the output to another place."
@@ -47,7 +63,7 @@ def note(text: str) -> None:
 @contextmanager
 def progress_bar(description: str, unit: str) -> Iterator[Callable[[int, int], None] | None]:
     """A `progress(done, total)` that draws on standard error, or None if that is no terminal."""
-    if not sys.stderr.isatty():
+    if sys.stderr is None or not sys.stderr.isatty():
         yield None
         return
     start = time.monotonic()

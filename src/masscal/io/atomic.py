@@ -3,6 +3,8 @@
 import contextlib
 import os
 import shutil
+import sys
+import time
 import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
@@ -43,6 +45,22 @@ def _refuse_to_replace(path: Path, inputs: Iterable[PathLike], replace: bool) ->
             raise InputError(f"{path}: this is not a regular file and cannot be replaced.")
 
 
+def _replace(draft: Path, path: Path) -> None:
+    """Windows cannot replace an open file. A virus scanner holds one for a moment, so wait."""
+    on_windows = sys.platform == "win32"
+    for pause_s in (0.01, 0.05, 0.2, 0.5, 1.0, 0.0):
+        try:
+            draft.replace(os.path.realpath(path))
+            return
+        except PermissionError:
+            if not on_windows:
+                raise
+        time.sleep(pause_s)
+    raise InputError(
+        f"{path}: cannot be replaced. If it is open, close it in the other program and try again."
+    )
+
+
 def check_writable(path: PathLike, *, inputs: Iterable[PathLike] = ()) -> None:
     """Raise now what `write_file` would, and leave nothing behind."""
     path = Path(path)
@@ -66,8 +84,10 @@ def write_file(
         _refuse_to_replace(path, inputs, replace)
         _write(draft, content)
         if path.exists():
-            shutil.copymode(path, draft)
-        draft.replace(os.path.realpath(path))
+            # Some network drives have no modes.
+            with contextlib.suppress(OSError):
+                shutil.copymode(path, draft)
+        _replace(draft, path)
 
 
 def write_folder(path: PathLike, files: Mapping[str, str | bytes]) -> None:
