@@ -3,16 +3,16 @@
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
-CPP := $(shell find benchmarks cpp examples tests -name '*.cpp' -o -name '*.hpp' -o -name '*.c' -o -name '*.h')
+CPP := $(shell find benchmarks cpp examples languages tests -name '*.cpp' -o -name '*.hpp' -o -name '*.c' -o -name '*.h')
 NATIVE := pyproject.toml CMakeLists.txt $(shell find cmake cpp -type f)
 JOBS := $(shell getconf _NPROCESSORS_ONLN)
 BUILD := build/editable
-PRESETS := clang aarch64 asan tsan
+PRESETS := clang aarch64 windows asan tsan
 HAS_DOCTEST := $(CXX) -E -x c++ -include doctest/doctest.h /dev/null >/dev/null 2>&1
 NO_DOCTEST := echo 'The C and C++ tests were NOT run. They need doctest (on Debian, doctest-dev).'
 
 .PHONY: demo test test-native lint tidy docs bench clean check-all check-tools check-source \
-	check-packages $(PRESETS:%=check-%)
+	check-packages check-languages windows require-windows $(PRESETS:%=check-%)
 .NOTPARALLEL:
 
 demo: .venv/built
@@ -51,14 +51,24 @@ clean:
 	rm -rf .venv build
 
 # The slow checks.
-check-all: check-tools test check-source check-packages $(PRESETS:%=check-%)
+check-all: check-tools test check-source check-packages check-languages $(PRESETS:%=check-%)
 
 check-tools:
-	@.ci/require source $(PRESETS)
+	@.ci/require source languages $(PRESETS)
 
-check-source check-packages: check-%: .venv/extra-test .venv/built
+check-source check-packages check-languages: check-%: .venv/extra-test .venv/built
 	@.ci/require $*
 	"$(BIN)/python" -m pytest tests/embedding -m $*
+
+windows: .venv/tools
+	@.ci/require dll
+	cmake --preset windows -G Ninja -DMASSCAL_TESTS=OFF
+	cmake --build build/windows -j $(JOBS) --target package
+
+check-windows: require-windows windows
+
+require-windows:
+	@.ci/require windows
 
 $(PRESETS:%=check-%): check-%: .venv/tools
 	@.ci/require $*

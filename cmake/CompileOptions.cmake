@@ -17,6 +17,11 @@ function(masscal_compile_options target)
   foreach(option -fno-fast-math -ffp-contract=off -fno-math-errno -Wall -Wextra -Wshadow)
     target_compile_options(${target} PRIVATE ${prefix}${option})
   endforeach()
+  if(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # GCC does not align the stack for AVX on Windows, but moves vectors as if it did. The first
+    # option makes every such move one that needs no alignment.
+    target_compile_options(${target} PRIVATE -Wa,-muse-unaligned-vector-move -Wa,-mbig-obj)
+  endif()
   if(MASSCAL_WARNINGS_AS_ERRORS)
     target_compile_options(${target} PRIVATE -Werror)
   endif()

@@ -40,3 +40,7 @@ cmake_path(ABSOLUTE_PATH include_dir BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX} OUTP
 file(RELATIVE_PATH library_to_include ${from} ${to})
 configure_file(cmake/masscal.pc.in masscal.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/masscal.pc DESTINATION ${library_dir}/pkgconfig)
+
+if(WIN32 AND PROJECT_IS_TOP_LEVEL AND NOT MASSCAL_PYTHON)
+  include(cmake/WindowsArchive.cmake)
+endif()

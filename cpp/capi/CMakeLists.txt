@@ -3,12 +3,15 @@ add_library(masscal SHARED
   calibration.cpp
   cell.cpp
   job.cpp
+  job_json.cpp
   least_squares.cpp
+  many.cpp
   monitor.cpp
   monte_carlo.cpp
   options.cpp
   regression.cpp
   result.cpp
+  result_json.cpp
   scale.cpp
   schemes.cpp)
 add_library(masscal::masscal ALIAS masscal)
@@ -19,10 +22,18 @@ target_include_directories(masscal
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>
   PRIVATE ${PROJECT_SOURCE_DIR}/cpp)
 target_link_libraries(masscal PRIVATE masscal::core)
+# The suffix finds the nlohmann-json wheel, which pip installs for an isolated build.
+find_path(MASSCAL_JSON_INCLUDE_DIR nlohmann/json.hpp
+  PATH_SUFFIXES nlohmann_json/include NO_CACHE REQUIRED)
+target_include_directories(masscal SYSTEM PRIVATE ${MASSCAL_JSON_INCLUDE_DIR})
 # This layer only converts arguments, and compiles in far less time so.
 target_compile_options(masscal PRIVATE $<$<CONFIG:Release>:-O1>)
 
-if(APPLE)
+if(MINGW)
+  # The names that Microsoft's tools expect. The DLL needs no run-time library of the compiler.
+  set_target_properties(masscal PROPERTIES PREFIX "" IMPORT_PREFIX "" IMPORT_SUFFIX ".lib")
+  target_link_options(masscal PRIVATE -static)
+elseif(APPLE)
   target_link_options(masscal PRIVATE "LINKER:-exported_symbol,_masscal_*")
 elseif(UNIX)
   set(exports ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)

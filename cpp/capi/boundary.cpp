@@ -60,14 +60,34 @@ masscal_status describe_exception(masscal_error& error) {
 
 #ifdef __x86_64__
 
+namespace {
+
+std::uint16_t x87_control() {
+  std::uint16_t control = 0;
+  __asm__ volatile("fnstcw %0" : "=m"(control));
+  return control;
+}
+
+void set_x87_control(std::uint16_t control) {
+  if (x87_control() != control) {
+    // A flag that is left raised would fire a trap that this enables.
+    __asm__ volatile("fnclex\n\tfldcw %0" : : "m"(control));
+  }
+}
+
+}  // namespace
+
 FloatingPointModes FloatingPointModes::reset() noexcept {
   constexpr unsigned int nearest_without_traps = 0x1F80;
+#ifdef _MSC_VER
+  constexpr std::uint16_t x87_default = 0x027F;
+#else
+  constexpr std::uint16_t x87_default = 0x037F;
+#endif
   FloatingPointModes before{};
   before.vector_control_ = _mm_getcsr();
-  before.rounding_ = std::fegetround();
-  if (before.rounding_ != FE_TONEAREST) {
-    std::fesetround(FE_TONEAREST);
-  }
+  before.x87_control_ = x87_control();
+  set_x87_control(x87_default);
   // Writing the register is slow, and flags that are already raised do no harm.
   if ((before.vector_control_ & ~0x3FU) != nearest_without_traps) {
     _mm_setcsr(nearest_without_traps);
@@ -76,9 +96,7 @@ FloatingPointModes FloatingPointModes::reset() noexcept {
 }
 
 void FloatingPointModes::restore() const noexcept {
-  if (rounding_ != FE_TONEAREST) {
-    std::fesetround(rounding_);
-  }
+  set_x87_control(x87_control_);
   if (_mm_getcsr() != vector_control_) {
     _mm_setcsr(vector_control_);
   }

@@ -22,9 +22,10 @@ class FloatingPointModes {
 
  private:
 #ifdef __x86_64__
-  // Saving the whole environment takes the slow x87 instructions, which show in a small fit.
+  // Saving the whole environment takes slow instructions, which show in a small fit.
   unsigned int vector_control_;
-  int rounding_;  // the C library's conversions to and from text read it from the x87 unit
+  // The C library uses the x87 unit, with its own rounding mode, precision and traps.
+  std::uint16_t x87_control_;
 #else
   std::fenv_t environment_;
 #endif

@@ -1,4 +1,5 @@
 #include "capi/job.hpp"
+#include "capi/many.hpp"
 #include "capi/options.hpp"
 #include "results/analyses.hpp"
 
@@ -33,7 +34,25 @@ masscal_status masscal_calibrate(const masscal_job* job, const masscal_options* 
     OptionReader reader(options);
     reader.choose("method", method);
     reader.refuse_others();
-    return std::make_unique<CalibrationResult>(finished(job), method);
+    return analysed<CalibrationResult>(job, method);
+  });
+}
+
+masscal_status masscal_calibrate_many(int64_t count, masscal_job* const* jobs,
+                                      const masscal_options* options, masscal_monitor* monitor,
+                                      masscal_result** results, masscal_error* error) {
+  const Watch watch(monitor);
+  return guarded(error, [&] {
+    clear_results(count, results);
+    Method method = Method::gauss_markov;
+    int threads = 0;
+    OptionReader reader(options);
+    reader.choose("method", method);
+    reader.read("threads", threads);
+    reader.refuse_others();
+    make_many(count, "jobs", threads, watch, results, [&](std::size_t at, int, const Progress&) {
+      return analysed<CalibrationResult>((&required(jobs, "jobs"))[at], method);
+    });
   });
 }
 

@@ -1,7 +1,9 @@
 #include <algorithm>
 
+#include "capi/monitor.hpp"
 #include "capi/options.hpp"
 #include "capi/result.hpp"
+#include "masscal/batch.hpp"
 #include "masscal/fit.hpp"
 
 using namespace masscal;
@@ -89,6 +91,47 @@ masscal_status masscal_least_squares(int64_t rows, int64_t unknowns, const doubl
     if (dof != nullptr) {
       *dof = solution.dof;
     }
+  });
+}
+
+masscal_status masscal_least_squares_batch(int64_t count, int64_t rows, int64_t unknowns,
+                                           const double* designs, const double* observations,
+                                           const double* covariances,
+                                           const masscal_options* options, masscal_monitor* monitor,
+                                           double* estimates, double* estimate_covariances,
+                                           double* chi2_values, masscal_error* error) {
+  const Watch watch(monitor);
+  return guarded(error, [&] {
+    bool same_design = false;
+    bool same_covariance = false;
+    bool variances = false;
+    int threads = 0;
+    OptionReader reader(options);
+    reader.read("same_design", same_design);
+    reader.read("same_covariance", same_covariance);
+    reader.read("variances_only", variances);
+    reader.read("threads", threads);
+    reader.refuse_others();
+    const auto stack = [&](const double* data, int64_t height, int64_t width, bool shared,
+                           const char* name) {
+      const auto size = static_cast<int64_t>(checked_size(data, height, width, name));
+      checked_size(data, count, size, name);
+      return Stack{data, shared ? 0 : static_cast<std::ptrdiff_t>(size)};
+    };
+    const Batch batch{
+        count,
+        rows,
+        unknowns,
+        stack(designs, rows, unknowns, same_design, "designs"),
+        stack(observations, rows, 1, false, "observations"),
+        stack(covariances, rows, variances ? 1 : rows, same_covariance, "covariances"),
+        variances};
+    stack(estimates, unknowns, 1, false, "estimates");
+    stack(estimate_covariances, unknowns, unknowns, false, "estimate_covariances");
+    std::vector<std::int64_t> dof(checked_size(chi2_values, count, 1, "chi2_values"));
+    least_squares(batch, {estimates, estimate_covariances, chi2_values, dof.data()}, threads,
+                  watch.progress());
+    watch.finish();
   });
 }
 

@@ -24,15 +24,13 @@ Progress Watch::progress() const {
   monitor_->fraction = 0.0;
   return [this](std::uint64_t done, std::uint64_t total) {
     monitor_->fraction = total > 0 ? static_cast<double>(done) / static_cast<double>(total) : 0.0;
-    bool stop = false;
-    if (monitor_->function != nullptr) {
-      callers_.restore();
-      stop = monitor_->function(done, total, monitor_->context) != 0;
-      FloatingPointModes::reset();
-    }
+    const auto call = [&] { return monitor_->function(done, total, monitor_->context); };
+    const bool stop = monitor_->function != nullptr && asks_to_stop(call);
     return !stop && !monitor_->cancelled;
   };
 }
+
+bool Watch::is_cancelled() const noexcept { return monitor_ != nullptr && monitor_->cancelled; }
 
 void Watch::finish() const noexcept {
   if (monitor_ != nullptr) {

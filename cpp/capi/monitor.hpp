@@ -14,6 +14,17 @@ class Watch {
 
   [[nodiscard]] Progress progress() const;
   void finish() const noexcept;
+  // Any thread may ask this.
+  [[nodiscard]] bool is_cancelled() const noexcept;
+
+  // Runs one of the caller's functions in the caller's own floating-point modes.
+  template <class Call>
+  [[nodiscard]] bool asks_to_stop(const Call& call) const {
+    callers_.restore();
+    const bool stop = call() != 0;
+    FloatingPointModes::reset();
+    return stop;
+  }
 
  private:
   masscal_monitor* monitor_;

@@ -24,6 +24,30 @@ std::unique_ptr<masscal_result> use_curve(CurveUse use, const masscal_result* cu
       });
 }
 
+// Each row holds a correction, its u, a volume and its u. NaN stands for an empty cell.
+std::vector<IndependentValues> independent_values(const Matrix& table, const Job& job) {
+  if (table.rows() != static_cast<Index>(job.weights.size()) || table.cols() != 4) {
+    reject("the option 'hydrostatic' needs a row of 4 numbers for each weight");
+  }
+  std::vector<IndependentValues> rows;
+  for (Index row = 0; row < table.rows(); ++row) {
+    const auto measured = [&](Index column) -> Measured {
+      const double value = table(row, column);
+      const double u = table(row, column + 1);
+      if (std::isnan(value) && std::isnan(u)) {
+        return {};
+      }
+      if (!std::isfinite(value) || !std::isfinite(u) || u < 0.0) {
+        reject("a value and its u must both be NaN, or be finite with a u of 0 or more",
+               {"hydrostatic", static_cast<std::size_t>(row)});
+      }
+      return {value, u};
+    };
+    rows.push_back({measured(0), measured(2)});
+  }
+  return rows;
+}
+
 }  // namespace
 
 masscal_status masscal_aerostatic(const masscal_job* job, const masscal_options* options,
@@ -32,8 +56,14 @@ masscal_status masscal_aerostatic(const masscal_job* job, const masscal_options*
     Solver solver = Solver::qr;
     OptionReader reader(options);
     reader.choose("solver", solver, solvers());
+    Matrix hydrostatic;
+    const bool compared = reader.read("hydrostatic", hydrostatic);
     reader.refuse_others();
-    return std::make_unique<AerostaticResult>(finished(job), solver);
+    auto made = analysed<AerostaticResult>(job, solver);
+    if (compared) {
+      made->assessment = assess(made->job, made->found, independent_values(hydrostatic, made->job));
+    }
+    return made;
   });
 }
 

@@ -29,6 +29,22 @@ Vector masscal::capi::to_vector(const double* values, std::int64_t count, const 
   return vector;
 }
 
+void masscal::capi::copy_text(const std::string& wanted, std::int64_t capacity, char* text,
+                              std::int64_t* length) {
+  const auto size = static_cast<int64_t>(wanted.size());
+  if (capacity == 0) {
+    required(length, "length");
+  } else if (capacity <= size) {
+    reject("this text needs a capacity of " + std::to_string(size + 1) + ", not " +
+           std::to_string(capacity));
+  } else {
+    std::copy_n(wanted.c_str(), size + 1, &required(text, "text"));
+  }
+  if (length != nullptr) {
+    *length = size;
+  }
+}
+
 void masscal_result_free(masscal_result* result) { delete result; }
 
 masscal_status masscal_result_shape(const masscal_result* result, const char* field, int64_t* rows,
@@ -69,19 +85,7 @@ masscal_status masscal_result_text(const masscal_result* result, const char* fie
       reject("the field " + in_quotes(field) + " has " + std::to_string(found.rows) +
              " rows, so there is no row " + std::to_string(row));
     }
-    const std::string& wanted = found.texts[row];
-    const auto size = static_cast<int64_t>(wanted.size());
-    if (capacity == 0) {
-      required(length, "length");
-    } else if (capacity <= size) {
-      reject("this text needs a capacity of " + std::to_string(size + 1) + ", not " +
-             std::to_string(capacity));
-    } else {
-      std::copy_n(wanted.c_str(), size + 1, &required(text, "text"));
-    }
-    if (length != nullptr) {
-      *length = size;
-    }
+    copy_text(found.texts[row], capacity, text, length);
   });
 }
 

@@ -3,6 +3,7 @@
 #include "capi/monitor.hpp"
 #include "capi/options.hpp"
 #include "capi/result.hpp"
+#include "masscal/scheme_enumeration.hpp"
 
 using namespace masscal;
 using namespace masscal::capi;
@@ -77,6 +78,27 @@ void list_scheme(FieldSearch& field, const schemes::Scheme& scheme, int64_t weig
   field("readings", scheme.readings);
 }
 
+// It also refuses any option that has not been read by now.
+std::unique_ptr<schemes::Enumeration> read_enumeration(const schemes::Problem& problem,
+                                                       OptionReader& reader) {
+  double limit = 1e10;
+  reader.read("max_schemes", limit);
+  reader.refuse_others();
+  return std::make_unique<schemes::Enumeration>(problem, limit);
+}
+
+void list_ranking(FieldSearch& field, const schemes::Ranking& ranking, int64_t weights) {
+  field("valid", ranking.valid);
+  field("schemes", [&] {
+    schemes::Rows all;
+    for (const schemes::Scheme& scheme : ranking.best) {
+      all.insert(all.end(), scheme.rows.begin(), scheme.rows.end());
+    }
+    return to_field(all, weights);
+  });
+  field.each("losses", ranking.best, &schemes::Scheme::loss);
+}
+
 }  // namespace
 
 masscal_status masscal_scheme_design(int64_t weights, const double* nominal_g, int64_t weighings,
@@ -125,5 +147,67 @@ masscal_status masscal_scheme_comparisons(int64_t weights, const double* nominal
     reader.refuse_others();
     return result_with([rows = to_field(schemes::list_comparisons(problem), weights)](
                            FieldSearch& field) { field("comparisons", rows); });
+  });
+}
+
+masscal_status masscal_scheme_rank(int64_t weights, const double* nominal_g, int64_t weighings,
+                                   const masscal_options* options, masscal_monitor* monitor,
+                                   masscal_result** result, masscal_error* error) {
+  const Watch watch(monitor);
+  return create(result, error, [&] {
+    OptionReader reader(options);
+    const schemes::Problem problem = read_problem(weights, nominal_g, weighings, reader);
+    int best = 1;
+    int threads = 0;
+    reader.read("best", best);
+    reader.read("threads", threads);
+    const auto all = read_enumeration(problem, reader);
+    schemes::Ranking found = all->rank(best, 0, all->parts(), threads, watch.progress());
+    watch.finish();
+    return result_with(
+        [ranking = std::move(found), total = all->size(), weights](FieldSearch& field) {
+          field("total", total);
+          list_ranking(field, ranking, weights);
+        });
+  });
+}
+
+masscal_status masscal_scheme_stream(int64_t weights, const double* nominal_g, int64_t weighings,
+                                     const masscal_options* options, masscal_visit visit,
+                                     void* context, masscal_monitor* monitor,
+                                     masscal_error* error) {
+  const Watch watch(monitor);
+  return guarded(error, [&] {
+    if (visit == nullptr) {
+      reject_null("visit");
+    }
+    OptionReader reader(options);
+    const schemes::Problem problem = read_problem(weights, nominal_g, weighings, reader);
+    double max_loss = std::numeric_limits<double>::infinity();
+    reader.read("max_loss", max_loss);
+    const auto all = read_enumeration(problem, reader);
+    const Field comparisons = to_field(all->comparisons(), weights);
+    const Progress progress = watch.progress();
+    std::vector<double> scheme;
+    for (std::uint64_t part = 0; part < all->parts(); ++part) {
+      if (progress && !progress(part, all->parts())) {
+        throw Error(ErrorKind::cancelled, "the computation was cancelled");
+      }
+      const schemes::SchemeBatch batch = all->filter(part, max_loss);
+      const int* count = batch.counts.data();
+      for (const double loss : batch.losses) {
+        scheme.clear();
+        for (int64_t row = 0; row < comparisons.rows; ++row, ++count) {
+          for (int repeat = 0; repeat < *count; ++repeat) {
+            const double* first = comparisons.numbers.data() + row * weights;
+            scheme.insert(scheme.end(), first, first + weights);
+          }
+        }
+        if (watch.asks_to_stop([&] { return visit(scheme.data(), loss, context); })) {
+          return;
+        }
+      }
+    }
+    watch.finish();
   });
 }

@@ -33,7 +33,7 @@ def test_fortran_declarations(shell):
 
     def passed_as(kind):
         kind = kind.removeprefix("const ").replace(" *", "*")
-        if kind == "masscal_progress" or "*" in kind:
+        if kind in ("masscal_progress", "masscal_visit") or "*" in kind:
             return "address"
         return {"masscal_status": "int", "int32_t": "int"}.get(
             kind, "int64" if "long" in kind or "64" in kind else kind
@@ -60,6 +60,8 @@ def test_fortran_knows_arrays_from_single_numbers():
         "real(c_double), intent(inout), optional :: chi2",
         "integer(c_int64_t), intent(inout) :: rows",
         "type(c_ptr), intent(out) :: result",
+        "type(c_ptr), intent(in) :: jobs(*)",
+        "type(c_ptr), intent(out) :: results(*)",
         "type(c_funptr), value :: progress",
     ):
         assert f" {line}\n" in module

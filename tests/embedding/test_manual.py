@@ -64,6 +64,7 @@ def calls(c, examples):
         "monte_carlo": ([calibration, 1000, 0], {}, [None]),
         "scheme_score": ([2, nominal_g, 1, np.array([-1.0, 1.0])], {}, []),
         "scheme_design": ([2, nominal_g, 1], {}, [None]),
+        "scheme_rank": ([2, nominal_g, 1], {}, [None]),
         "curve": ([4, x, x**2, 1], {"u_y": 1.0}, []),
         "scale": ([4, 1, np.ones(4), 1, x, x**2], {"sigma_y": 0.0}, []),
         "aerostatic": ([c.job(masscal.load(examples / "aerostatic"))], {}, []),
@@ -86,9 +87,11 @@ def test_options_and_fields(c, calls):
             assert (function, (known | fields) - named) == (function, set())
             continue
         listed = list(map(names_in, row_of(f"`masscal_{function}`").split("|")))
-        if function == "scheme_design":
+        if function in ("scheme_design", "scheme_rank"):
             score = map(names_in, row_of("`masscal_scheme_score`").split("|"))
             listed = list(map(set.union, listed, score))
+            if function == "scheme_rank":
+                listed[1] = names_in(row_of("`masscal_scheme_rank`").split("|")[1])
         assert (function, listed) == (function, [known, fields])
 
 

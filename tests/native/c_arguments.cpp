@@ -142,6 +142,18 @@ TEST_CASE("null pointers, impossible sizes and NaN are refused in every argument
   SPOIL(masscal_scheme_design)(3, halves, 3, nullptr, nullptr, &made);
   SPOIL(masscal_scheme_score)(3, halves, 2, scheme, nullptr, &made);
   SPOIL(masscal_scheme_comparisons)(3, halves, nullptr, &made);
+  SPOIL(masscal_scheme_rank)(3, halves, 3, nullptr, nullptr, &made);
+  const auto go_on = [](const double*, double, void*) -> int32_t { return 0; };
+  SPOIL(masscal_scheme_stream)(3, halves, 3, nullptr, +go_on, nullptr, nullptr);
+  Numbers more(4);
+  SPOIL(masscal_least_squares_batch)(1, 2, 2, Numbers{1, 0, 0, 1}, pair, Numbers{1, 0, 0, 1},
+                                     nullptr, nullptr, out.data(), more.data(), more.data());
+  const Job job = made_up_job();
+  masscal_job* const one_job = job.get();
+  masscal_result* const one_source = calibration.get();
+  SPOIL(masscal_calibrate_many)(1, &one_job, nullptr, nullptr, &made);
+  SPOIL(masscal_monte_carlo_many)(1, &one_source, 100, 0, nullptr, nullptr, &made);
+  SPOIL(masscal_result_json)(fit, uint64_t{0}, nullptr, &count);
   SPOIL(masscal_options_set_text)(options({}), "method", "ols");
   SPOIL(masscal_options_set_array)(options({}), "u_x", 1, 2, out.data());
   SPOIL(masscal_result_shape)(fit, "estimate", &count, &count);

@@ -77,6 +77,29 @@ TEST_CASE("the caller's floating-point traps do not fire") {
 }
 #endif
 
+#ifdef __x86_64__
+// Programs written in Delphi enable the traps of both units, and Direct3D lowers the precision.
+TEST_CASE("the caller's x87 precision and traps change no figure, and stay") {
+  const auto everything = [] {
+    Digest digest;
+    digest.add(made_up_calibration());
+    return digest.value();
+  };
+  const std::uint64_t expected = everything();
+  const ChangedModes modes;
+  const std::uint16_t single_with_traps = 0x0072;
+  std::uint16_t afterwards = 0;
+  asm volatile("fnclex; fldcw %0" : : "m"(single_with_traps));
+  _mm_setcsr(0x1900);
+  const std::uint64_t found = everything();
+  check_every_case();
+  asm volatile("fnstcw %0" : "=m"(afterwards));
+  CHECK(found == expected);
+  CHECK(afterwards == single_with_traps);
+  CHECK((_mm_getcsr() & ~0x3FU) == 0x1900);
+}
+#endif
+
 TEST_CASE("the progress function runs in the caller's modes, and cannot change the run's") {
   const Result calibration = made_up_calibration();
   const Options serial = options({{"threads", 1.0}});
@@ -102,7 +125,8 @@ TEST_CASE("the progress function runs in the caller's modes, and cannot change t
 
 TEST_CASE("a locale with a decimal comma changes no bit and no message") {
   const std::locale before = std::locale::global(std::locale(std::locale(), new CommaPoint));
-  if (std::setlocale(LC_ALL, "de_DE.UTF-8") == nullptr) {
+  if (std::setlocale(LC_ALL, "de_DE.UTF-8") == nullptr &&
+      std::setlocale(LC_ALL, "German") == nullptr) {
     MESSAGE("skipped for the C library: needs the locale de_DE.UTF-8");
   }
   check_every_case();

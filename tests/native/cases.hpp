@@ -143,6 +143,11 @@ inline void readings_case(Digest& digest) {
   set_row(job, "correlations", 0,
           {{"first", "R"}, {"second", "volume of R"}, {"coefficient", 0.3}});
   set_row(job, "settings", 0, {{"model.between_sequence", "estimated"}});
+  // These were the defaults when the bits were recorded.
+  set_row(job, "settings", 0,
+          {{"model.rounding", "independent"},
+           {"model.correlated_dof", "joint"},
+           {"readings.zero", "per-sequence"}});
   digest.add(make(masscal_calibrate, job.get(), nullptr), calibration_fields);
 }
 

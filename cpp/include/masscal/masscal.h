@@ -115,6 +115,11 @@ MASSCAL_API masscal_status masscal_result_text(const masscal_result* result, con
                                                int64_t row, int64_t capacity, char* text,
                                                int64_t* length, masscal_error* error);
 
+/* Every field as one JSON object, in ASCII, handed over as masscal_result_text does. A matrix is a
+ * list of its rows. NaN becomes null, and infinity becomes the text "inf". */
+MASSCAL_API masscal_status masscal_result_json(const masscal_result* result, int64_t capacity,
+                                               char* text, int64_t* length, masscal_error* error);
+
 /* ---- Monitors: the progress and cancellation of one long call at a time ---- */
 
 /* Returns 0 to go on. It runs only on the thread that made the long call, in that thread's own
@@ -141,8 +146,17 @@ MASSCAL_API masscal_status masscal_least_squares(int64_t rows, int64_t unknowns,
                                                  double* estimate_covariance, double* chi2,
                                                  int64_t* dof, masscal_error* error);
 
-/* The same as a result that can be updated. The options give the covariance, which is required, and
- * any restraints. */
+/* Many problems of one shape, across threads and vector lanes, each with the bits of its own call.
+ * Every array holds `count` problems one after another, unless an option says that they share one.
+ * `monitor` may be NULL. After an error, the three outputs may be partly written. */
+MASSCAL_API masscal_status masscal_least_squares_batch(
+    int64_t count, int64_t rows, int64_t unknowns, const double* designs,
+    const double* observations, const double* covariances, const masscal_options* options,
+    masscal_monitor* monitor, double* estimates, double* estimate_covariances, double* chi2_values,
+    masscal_error* error);
+
+/* One problem as a result that can be updated. The options give the covariance, which is required,
+ * and any restraints. */
 MASSCAL_API masscal_status masscal_fit(int64_t rows, int64_t unknowns, const double* design,
                                        const double* observations, const masscal_options* options,
                                        masscal_result** result, masscal_error* error);
@@ -170,12 +184,15 @@ MASSCAL_API masscal_status masscal_air_density(double temperature_c, double pres
 
 /* ---- Jobs and their calibration ----
  *
- * A job is filled cell by cell. Tables and columns have the names of the Python package, which end
- * in their unit: ("weights", 0, "nominal_mg"). Writing to the row after a table's last adds a row.
- * A load is text such as "500g + 200g", and a date is "2026-12-31". The table "settings" has only
- * row 0, with columns such as "air.formula". */
+ * A job is read from JSON, or filled cell by cell, or both. Tables and columns have the names of
+ * the Python package, which end in their unit: ("weights", 0, "nominal_mg"). Writing to the row
+ * after a table's last adds a row. A load is text such as "500g + 200g", and a date is
+ * "2026-12-31". The table "settings" has only row 0, with columns such as "air.formula". */
 
 MASSCAL_API masscal_status masscal_job_new(masscal_job** job, masscal_error* error);
+/* A new job from text in the format masscal-job/1, of 256 MiB at most. */
+MASSCAL_API masscal_status masscal_job_from_json(const char* json, masscal_job** job,
+                                                 masscal_error* error);
 MASSCAL_API void masscal_job_free(masscal_job* job);
 MASSCAL_API masscal_status masscal_job_set_number(masscal_job* job, const char* table, int64_t row,
                                                   const char* column, double value,
@@ -187,6 +204,14 @@ MASSCAL_API masscal_status masscal_job_set_text(masscal_job* job, const char* ta
 /* The weights' corrections and their whole covariance. Show the result's "warnings" to the user. */
 MASSCAL_API masscal_status masscal_calibrate(const masscal_job* job, const masscal_options* options,
                                              masscal_result** result, masscal_error* error);
+
+/* The same for `count` jobs, spread over threads. The jobs are not changed. `results` has room for
+ * `count` handles, and gets all of them or none. If a job fails, the error's table is "jobs" and
+ * its row is that job's position. `monitor` may be NULL; it counts jobs. */
+MASSCAL_API masscal_status masscal_calibrate_many(int64_t count, masscal_job* const* jobs,
+                                                  const masscal_options* options,
+                                                  masscal_monitor* monitor,
+                                                  masscal_result** results, masscal_error* error);
 
 /* The uncertainty budget of the sum of coefficients[i] * the correction of weight i. */
 MASSCAL_API masscal_status masscal_budget(const masscal_result* calibration, int64_t weights,
@@ -239,6 +264,14 @@ MASSCAL_API masscal_status masscal_monte_carlo(const masscal_result* source, int
                                                masscal_monitor* monitor, masscal_result** result,
                                                masscal_error* error);
 
+/* The same for `count` sources, in the manner of masscal_calibrate_many. Each result has the bits
+ * that masscal_monte_carlo gives. The error's table is "sources". */
+MASSCAL_API masscal_status masscal_monte_carlo_many(int64_t count, masscal_result* const* sources,
+                                                    int64_t trials, uint64_t seed,
+                                                    const masscal_options* options,
+                                                    masscal_monitor* monitor,
+                                                    masscal_result** results, masscal_error* error);
+
 /* ---- Weighing schemes ----
  *
  * A scheme has a row of -1, 0 and 1 for each weighing and a column for each weight. The first
@@ -250,6 +283,23 @@ MASSCAL_API masscal_status masscal_scheme_design(int64_t weights, const double* 
                                                  int64_t weighings, const masscal_options* options,
                                                  masscal_monitor* monitor, masscal_result** result,
                                                  masscal_error* error);
+
+/* Tries every scheme, and gives the best few with all that tie with them. `monitor` may be NULL. */
+MASSCAL_API masscal_status masscal_scheme_rank(int64_t weights, const double* nominal_g,
+                                               int64_t weighings, const masscal_options* options,
+                                               masscal_monitor* monitor, masscal_result** result,
+                                               masscal_error* error);
+
+/* Is shown one scheme of weighings x weights numbers, which last until it returns. It returns 0 to
+ * go on. It runs as a masscal_progress function does. */
+typedef int32_t (*masscal_visit)(const double* scheme, double loss, void* context);
+
+/* Shows `visit` every valid scheme, in a fixed order and in constant memory. It is no error if
+ * `visit` stops it. The last digits of a loss may differ from those of masscal_scheme_score. */
+MASSCAL_API masscal_status masscal_scheme_stream(int64_t weights, const double* nominal_g,
+                                                 int64_t weighings, const masscal_options* options,
+                                                 masscal_visit visit, void* context,
+                                                 masscal_monitor* monitor, masscal_error* error);
 
 /* The loss and the variances of a given scheme. */
 MASSCAL_API masscal_status masscal_scheme_score(int64_t weights, const double* nominal_g,
