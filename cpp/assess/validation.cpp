@@ -13,6 +13,18 @@ namespace {
 // A difference must exceed its tolerance by this many standard errors to count as real. A whole set
 // has a thousand correlations, so three would raise false alarms.
 constexpr double beyond_doubt = 4.0;
+// An interval of k = 2 that is too short by this share still holds 92 % of a normal distribution.
+constexpr double largest_allowance = 0.15;
+
+// Whether the trials give an output's mean (order 1) or variance (order 2) with a finite error.
+bool settles(const LinearModel* linear, Index at, int order) {
+  return linear == nullptr || linear->least_dof(at) > 2.0 * order;
+}
+
+// How far a deviation lies outside the range from 0 to the allowance.
+double beyond(double deviation, double allowance) {
+  return deviation - std::clamp(deviation, std::min(allowance, 0.0), std::max(allowance, 0.0));
+}
 
 double rounding_of(double value) {
   return 16 * (std::nextafter(std::abs(value), HUGE_VAL) - std::abs(value));
@@ -56,17 +68,19 @@ struct Evidence {
 };
 
 // Only outputs that vary by more than the rounding of their value have correlations.
-Evidence compare_correlations(const Statistics& found, const FirstOrder& first, int digits) {
-  const Vector u = first.covariance.diagonal().cwiseSqrt();
+Evidence compare_correlations(const Statistics& found, const Vector& estimate,
+                              const Matrix& covariance, const ValidationOptions& options) {
+  const Vector u = covariance.diagonal().cwiseSqrt();
   const Vector found_u = found.covariance.diagonal().cwiseSqrt();
-  const double tolerance = half_unit(-digits);
+  const double tolerance = half_unit(-options.digits);
   Evidence evidence;
   std::vector<Index> varying;
   for (Index i = 0; i < u.size(); ++i) {
-    if (u(i) > rounding_of(first.estimate(i)) && found_u(i) > rounding_of(found.mean(i))) {
+    if (u(i) > rounding_of(estimate(i)) && found_u(i) > rounding_of(found.mean(i)) &&
+ settles(options.linear, i, 2)) {
       for (const Index j : varying) {
         const double scale = found_u(i) * found_u(j);
-        evidence.add(found.covariance(i, j) / scale - first.covariance(i, j) / (u(i) * u(j)),
+        evidence.add(found.covariance(i, j) / scale - covariance(i, j) / (u(i) * u(j)),
                      found.covariance_error(i, j) / scale, tolerance);
       }
       varying.push_back(i);
@@ -82,12 +96,16 @@ double numerical_tolerance(double value, double u, int digits) {
   return std::max(of_u, rounding_of(value));
 }
 
-bool is_stable(const MonteCarloResult& run, int digits) {
+bool is_stable(const MonteCarloResult& run, int digits, const LinearModel* linear) {
   for (Index at = 0; at < run.statistics.mean.size(); ++at) {
     const OutputMoments found(run, at);
     const Interval ends = run.coverage ? run.symmetric[at] : Interval{};
-    for (const double error : {found.mean_error, found.u_error, ends.low_error, ends.high_error}) {
-      if (!(2 * error <= numerical_tolerance(found.mean, found.u, digits))) {
+    const bool has_mean = !run.coverage || settles(linear, at, 1);
+    const bool has_u = !run.coverage || settles(linear, at, 2);
+    const double tolerance = numerical_tolerance(found.mean, has_u ? found.u : linear->u(at), digits);
+    for (const double error : {has_mean ? found.mean_error : 0.0, has_u ? found.u_error : 0.0,
+                               ends.low_error, ends.high_error}) {
+      if (!(2 * error <= tolerance)) {
         return false;
       }
     }
@@ -95,42 +113,98 @@ bool is_stable(const MonteCarloResult& run, int digits) {
   return true;
 }
 
-Validation validate_first_order(const MonteCarloResult& run, const FirstOrder& first, int digits) {
+Validation validate_first_order(const MonteCarloResult& run, const FirstOrder& first,
+                                const ValidationOptions& options) {
   const Index count = run.statistics.mean.size();
+  const LinearModel* linear = options.linear;
   Validation result;
-  result.digits = digits;
+  result.digits = options.digits;
   result.estimate = first.estimate;
   result.u = first.covariance.diagonal().cwiseSqrt();
   result.expanded.resize(run.coverage ? count : 0);
   result.tolerance.resize(count);
   result.difference.resize(count);
-  Evidence together = compare_correlations(run.statistics, first, digits);
+  result.allowance.setZero(count);
+  Matrix expected = first.covariance;
+  if (linear != nullptr) {
+    expected += linear->covariance() - linear->covariance(false);
+  }
+  Evidence together = compare_correlations(run.statistics, first.estimate, expected, options);
   result.correlation_difference = together.largest;
   for (Index at = 0; at < count; ++at) {
     const OutputMoments found(run, at);
     const double estimate = first.estimate(at);
     const double u = result.u(at);
-    const double tolerance = numerical_tolerance(estimate, u > 0.0 ? u : found.u, digits);
+    const double tolerance = numerical_tolerance(estimate, u > 0.0 ? u : found.u, options.digits);
+    bool too_few_dof = !settles(linear, at, 2);
     const auto compare_moments = [&](Evidence& evidence) {
-      evidence.add(found.mean - estimate, found.mean_error, tolerance);
-      evidence.add(found.u - u, found.u_error, tolerance);
+      if (settles(linear, at, 1)) {
+        evidence.add(found.mean - estimate, found.mean_error, tolerance);
+      }
+      if (too_few_dof) {
+        evidence.agreed = false;
+      } else {
+        evidence.add(found.u - std::sqrt(std::max(expected(at, at), 0.0)), found.u_error, tolerance);
+      }
     };
     compare_moments(together);
     Evidence own;
     if (run.coverage) {
+      const double coverage = *run.coverage;
+      const double expanded = u * (options.literal_coverage
+                                       ? t_limit(1.0 - coverage, first.dof(at))
+                                       : coverage_factor(coverage, first.dof(at)));
+      double& allowance = result.allowance(at);
+      if (linear != nullptr && linear->varies(at) && u > 0.0) {
+        const bool has_t = std::isfinite(linear->least_dof(at));
+        allowance = (has_t ? linear->law(at, false).quantile(0.5 + 0.5 * coverage)
+                           : u * coverage_factor(coverage, HUGE_VAL)) -
+                    expanded;
+      }
       const Interval& ends = run.symmetric[at];
-      result.expanded(at) = t_limit(1.0 - *run.coverage, first.dof(at)) * u;
-      own.add(estimate - result.expanded(at) - ends.low, ends.low_error, tolerance);
-      own.add(estimate + result.expanded(at) - ends.high, ends.high_error, tolerance);
+      own.add(beyond(estimate - expanded - ends.low, allowance), ends.low_error, tolerance);
+      own.add(beyond(ends.high - (estimate + expanded), allowance), ends.high_error, tolerance);
+      too_few_dof = std::abs(allowance) > std::max(largest_allowance * expanded, tolerance);
+      own.agreed = own.agreed && !too_few_dof;
+      result.expanded(at) = expanded;
     } else {
       compare_moments(own);
     }
     result.tolerance(at) = tolerance;
     result.difference(at) = own.largest;
+    result.too_few_dof.push_back(too_few_dof);
     result.verdicts.emplace_back(own.verdict(run.trials));
   }
   result.covariance_verdict = together.verdict(run.trials);
   return result;
+}
+
+std::vector<std::string> warnings_of(const Validation& validation,
+                                     const std::vector<std::string>& names) {
+  std::string listed;
+  Index worst = -1;
+  const auto share = [&](Index at) { return validation.allowance(at) / validation.expanded(at); };
+  for (Index at = 0; at < validation.allowance.size(); ++at) {
+    if (validation.too_few_dof.at(at)) {
+      listed += (listed.empty() ? "" : ", ") + in_quotes(names.at(at));
+      if (validation.expanded.size() > 0 &&
+          (worst < 0 || std::abs(share(at)) > std::abs(share(worst)))) {
+        worst = at;
+      }
+    }
+  }
+  if (listed.empty()) {
+    return {};
+  }
+  const std::string start = "there are too few degrees of freedom to validate " + listed + ". ";
+  if (worst < 0) {
+    return {start + "With 4 or fewer, the trials give no reliable u; ask for coverage intervals"};
+  }
+  return {start + "The t distributions alone make the Monte Carlo interval up to " +
+          std::to_string(std::lround(100 * std::abs(share(worst)))) + " % " +
+          (share(worst) > 0.0 ? "wider" : "narrower") +
+          " than the first-order one. More readings, or a repeatability that is pooled over more "
+          "of them, would bring the two together"};
 }
 
 std::vector<Check> checks_of(const Validation& validation, const std::vector<std::string>& names) {

@@ -52,12 +52,17 @@ MonteCarloResult to_run(py::handle given) {
   return run;
 }
 
-std::unique_ptr<Result> validation_of(py::handle run, py::handle first, int digits) {
+std::unique_ptr<Result> validation_of(py::handle run, py::handle first, int digits,
+ const LinearModel* linear, bool literal_coverage) {
   const Index count = outputs_of(run);
   const FirstOrder figures{vector_in(first, "estimate", count),
                            matrix_in(first, "covariance", count), vector_in(first, "dof", count)};
-  return result_with([found = validate_first_order(to_run(run), figures, digits)](
-                         FieldSearch& field) { list_validation(field, found); });
+  const Validation found = validate_first_order(to_run(run), figures, {digits, linear, literal_coverage});
+  const auto warnings = warnings_of(found, run.attr("names").cast<std::vector<std::string>>());
+  return result_with([=](FieldSearch& field) {
+    list_validation(field, found);
+    field("warnings", warnings);
+  });
 }
 
 // The run may have been read from a file, so its check follows from its stored validation.
@@ -96,7 +101,7 @@ void bind(py::module_& module) {
   module.def("assess_curve", curve_consistency);
   module.def("numerical_tolerance", numerical_tolerance);
   module.def("is_stable",
-             [](py::handle run, int digits) { return is_stable(to_run(run), digits); });
+             [](py::handle run, int digits, const LinearModel* linear) { return is_stable(to_run(run), digits, linear); });
   module.def("validate", validation_of);
   module.def("checks_of_run", checks_of_run);
   module.attr("CONVENTIONAL_AIR_KG_M3") = conventional_air_kg_m3;

@@ -117,7 +117,8 @@ py::object to_graph_data(const Model& model) {
       "input_u"_a = column<double>(graph.inputs(), &Input::u),
       "input_distributions"_a = column<std::uint8_t>(graph.inputs(), &Input::distribution),
       "input_shapes"_a = column<double>(graph.inputs(), &Input::shape),
-      "input_dofs"_a = column<double>(graph.inputs(), &Input::dof), "groups"_a = py::tuple(groups),
+      "input_dofs"_a = column<double>(graph.inputs(), &Input::dof),
+ "input_pools"_a = column<std::int32_t>(graph.inputs(), &Input::pool),"groups"_a = py::tuple(groups),
       "outputs"_a = to_array(model.outputs));
 }
 
@@ -138,6 +139,7 @@ Model from_graph_data(py::handle data) {
   fill<std::uint8_t>(inputs, &Input::distribution, data, "input_distributions");
   fill<double>(inputs, &Input::shape, data, "input_shapes");
   fill<double>(inputs, &Input::dof, data, "input_dofs");
+  fill<std::int32_t>(inputs, &Input::pool, data, "input_pools");
   std::vector<CorrelatedGroup> groups;
   for (const py::handle group : data.attr("groups")) {
     groups.push_back(

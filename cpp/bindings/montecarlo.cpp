@@ -1,6 +1,7 @@
 #include <pybind11/pybind11.h>
 
 #include "graph_data.hpp"
+#include "masscal/linear_model.hpp"
 #include "masscal/monte_carlo.hpp"
 #include "plain_arrays.hpp"
 #include "progress.hpp"
@@ -87,6 +88,10 @@ void bind(py::module_& module) {
       .def("run", run_simulation)
       .def("sample", sample)
       .def("sum_words", &Simulation::sum_words);
+
+  py::class_<LinearModel>(module, "LinearModel").def(py::init([](py::handle graph) {
+    return LinearModel(from_graph_data(graph));
+  }));
 
   py::class_<EmpiricalDistribution>(module, "EmpiricalDistribution")
       .def("quantile", &EmpiricalDistribution::quantile)

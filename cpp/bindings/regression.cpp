@@ -87,8 +87,10 @@ py::tuple use_curve(const py::tuple& given, py::handle values, py::handle u, boo
                         read_only(found.sensitivities));
 }
 
-py::tuple trials(const Model& model, TrialMap map, std::uint64_t seed) {
-  return py::make_tuple(Simulation(model, seed, {}, std::move(map)), to_graph_data(model));
+// The linearised model takes many fits, so it is made only when the third element is called.
+py::tuple trials(const Model& model, const TrialMap& map, std::uint64_t seed) {
+  return py::make_tuple(Simulation(model, seed, {}, map), to_graph_data(model),
+                        py::cpp_function([model, map] { return LinearModel(model, map); }));
 }
 
 // The regression as posed and as solved, for the numpy reference.
@@ -131,7 +133,7 @@ void bind(py::module_& module) {
   module.def("curve_trials",
              [](const py::tuple& given, Index degree, bool rescale, std::uint64_t seed) {
                auto [model, map] = curve_trials(to_points(given), {degree, rescale});
-               return trials(model, std::move(map), seed);
+               return trials(model, map, seed);
              });
   bind_result<AerostaticResult>(module, "Solution")
       .def("compare_with", compare_with)

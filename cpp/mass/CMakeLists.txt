@@ -11,6 +11,7 @@ target_sources(masscal_core PRIVATE
   density_limits.cpp
   estimators.cpp
   exclusions.cpp
+  finite_dof.cpp
   inputs.cpp
   layout.cpp
   limits.cpp

@@ -6,6 +6,7 @@
 
 #include "mass/buoyancy.hpp"
 #include "mass/estimators.hpp"
+#include "mass/finite_dof.hpp"
 #include "mass/open_choices.hpp"
 #include "mass/rows.hpp"
 #include "mass/scale.hpp"
@@ -310,6 +311,7 @@ Calibration fit_job(const Job& job, Method method, bool correlate_references) {
                                               result.corrections_mg.end());
   }
 
+  settle_finite_dof(job, result.layout, result.model);
   result.uncertainties = InputUncertainties(result.model);
   add_conventional(job, known, result);
   result.conventional_corrections_mg = multiply(result.conventional_gain, values_of(result.rows));

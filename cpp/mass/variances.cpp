@@ -88,6 +88,7 @@ struct Component {
 
 struct Slope {
   Vector score;
+  Vector trace;  // tr(Zₐᵀ P Zₐ)
   Matrix information;
 };
 
@@ -114,11 +115,13 @@ Slope slope_at(const WeighingModel& model, const Rows& rows,
   const Solution solution = solve(problem, rows, options);
 
   const auto count = static_cast<Index>(components.size());
-  Slope slope{Vector::Zero(count), Matrix::Zero(count, count)};
+  Slope slope{Vector::Zero(count), Vector::Zero(count), Matrix::Zero(count, count)};
   for (Index a = 0; a < count; ++a) {
     for (const Column& column : components[a].columns) {
       const double seen = column.dot(solution.weighted_residuals.data());
-      slope.score(a) += 0.5 * (seen * seen - column.form(solution.precision_blocks));
+      const double expected = column.form(solution.precision_blocks);
+      slope.score(a) += 0.5 * (seen * seen - expected);
+      slope.trace(a) += expected;
     }
     probe = 0;
     for (Index b = 0; b < count; ++b) {
@@ -226,6 +229,9 @@ void maximise_likelihood(const std::vector<Component>& components, bool must_be_
       // Rounding in the score alone moves a variance by about 1e-12 of its uncertainty.
       settled = settled && std::abs(std::max(now + step(a), lowest) - now) <= 1e-9 * u_variance;
       model.set_variance(components[a].pool, std::max(now + damping * step(a), lowest), u_variance);
+      // Satterthwaite's count, which is that of the residuals if the comparisons are all alike.
+      model.pools[components[a].pool].residual_dof =
+          std::max(0.5 * slope.trace(a) * slope.trace(a) / slope.information(a, a), 1.0);
     }
     if (settled) {
       return;
@@ -246,6 +252,7 @@ void estimate_variances(const Job& job, const Layout& layout, const Rows& rows,
   if (job.model.adjustment_term) {
     const auto [variance, dof] = ordinary_scatter(rows, "the adjustment term");
     model.set_variance(model.unknown_pools.front(), variance, variance * std::sqrt(2.0 / dof));
+    model.pools[model.unknown_pools.front()].residual_dof = dof;
     return;
   }
   const bool is_factor = job.model.estimate_variance_factor;

@@ -19,16 +19,10 @@ FirstOrder first_order(const Model& model) {
       effects(i, rows.inputs[entry]) = u == 0.0 ? 0.0 : rows.derivatives[entry] * u;
     }
   }
-  std::vector<InputId> leader(inputs.size());
-  for (InputId j = 0; j < count; ++j) {
-    leader[j] = j;
-  }
+  const std::vector<InputId> leaders = chi_squared_leaders(model.graph);
   for (const CorrelatedGroup& group : model.graph.groups()) {
     effects(Eigen::all, group.members) =
         multiply(effects(Eigen::all, group.members), correlation_factor(group, inputs));
-    for (const InputId member : group.members) {
-      leader[member] = group.members.front();
-    }
   }
 
   FirstOrder result{Eigen::Map<const Vector>(rows.values.data(), outputs), gram(effects),
@@ -37,11 +31,13 @@ FirstOrder first_order(const Model& model) {
     const double variance = result.covariance(i, i);
     std::vector<double> shares(inputs.size());
     for (Index j = 0; j < count && variance != 0.0; ++j) {
-      shares[leader[j]] += effects(i, j) * effects(i, j) / variance;
+      if (leaders[j] >= 0) {
+        shares[leaders[j]] += effects(i, j) * effects(i, j) / variance;
+      }
     }
     double sum = 0.0;
     for (Index j = 0; j < count; ++j) {
-      if (inputs[j].distribution == Distribution::student_t) {
+      if (leaders[j] == j) {
         sum += shares[j] * shares[j] / inputs[j].dof;
       }
     }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <unordered_map>
 #include <utility>
 
 #include "masscal/error.hpp"
@@ -37,6 +38,9 @@ void check_input(const Input& input) {
   }
   if (input.distribution == Distribution::student_t && std::isinf(input.dof)) {
     refuse("a t distribution needs finite degrees of freedom", input.dof);
+  }
+  if (input.pool >= 0 && (input.distribution != Distribution::normal || std::isinf(input.dof))) {
+    reject("input '" + input.name + "' is in a pool, so it must be normal with finite dof");
   }
 }
 
@@ -296,13 +300,39 @@ void Graph::correlate(CorrelatedGroup group) {
   groups_.push_back(std::move(group));
 }
 
-void Graph::set_distribution(InputId input, Distribution distribution, double shape, double dof) {
+void Graph::set_distribution(InputId input, Distribution distribution, double shape, double dof,
+                             std::int32_t pool) {
   Input changed = input_at(input);
   changed.distribution = distribution;
   changed.shape = shape;
   changed.dof = dof;
+  changed.pool = pool;
   check_input(changed);
   inputs_[input] = std::move(changed);
+}
+
+std::vector<InputId> chi_squared_leaders(const Graph& graph) {
+  const std::vector<Input>& inputs = graph.inputs();
+  std::vector<InputId> leaders(inputs.size(), -1);
+  std::unordered_map<std::int32_t, InputId> of_pools;
+  for (InputId id = 0; static_cast<std::size_t>(id) < inputs.size(); ++id) {
+    if (inputs[id].distribution == Distribution::student_t) {
+      leaders[id] = id;
+    } else if (inputs[id].pool >= 0) {
+      leaders[id] = of_pools.emplace(inputs[id].pool, id).first->second;
+      if (inputs[leaders[id]].dof != inputs[id].dof) {
+        reject("input '" + inputs[id].name + "' has other degrees of freedom than its pool");
+      }
+    }
+  }
+  for (const CorrelatedGroup& group : graph.groups()) {
+    for (const InputId member : group.members) {
+      if (inputs[member].distribution == Distribution::student_t) {
+        leaders[member] = group.members.front();
+      }
+    }
+  }
+  return leaders;
 }
 
 void Graph::set_uncertainty(InputId input, double u) {

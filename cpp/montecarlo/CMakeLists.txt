@@ -1,3 +1,4 @@
 target_sources(masscal_core PRIVATE
-  fingerprint.cpp intervals.cpp program.cpp simulation.cpp summary.cpp worker.cpp ziggurat.cpp)
+  characteristic.cpp fingerprint.cpp intervals.cpp law.cpp linear_model.cpp program.cpp
+  simulation.cpp summary.cpp tangent.cpp worker.cpp ziggurat.cpp)
 masscal_add_kernel(montecarlo kernel.cpp)

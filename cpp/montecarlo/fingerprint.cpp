@@ -28,6 +28,13 @@ std::vector<Digest> input_digests(const Graph& graph) {
                            {word_of(input.value), word_of(input.u), word_of(input.shape),
                             word_of(dof), static_cast<std::uint64_t>(input.distribution)}));
   }
+  const std::vector<InputId> leaders = chi_squared_leaders(graph);
+  for (std::size_t id = 0; id < digests.size(); ++id) {
+    if (const Input& input = graph.inputs()[id]; input.pool >= 0) {
+      digests[id] = fold(digests[id], {montecarlo::key_of(graph.inputs()[leaders[id]].name),
+                                       word_of(input.dof)});
+    }
+  }
   for (const CorrelatedGroup& group : graph.groups()) {
     Digest of_group = 0;
     for (const InputId member : group.members) {

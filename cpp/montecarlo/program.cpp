@@ -58,6 +58,11 @@ Instruction standard_draw(const Input& input) {
   return draw(Code::draw_normal, 0.0, 1.0);
 }
 
+struct SharedFactor {
+  SlotId slot = no_slot;
+  std::int32_t uses = 0;  // those still to come
+};
+
 class Compiler {
  public:
   explicit Compiler(const Model& model)
@@ -68,7 +73,8 @@ class Compiler {
         fused_(nodes_.size()),
         uses_(nodes_.size()),
         slot_of_(nodes_.size(), no_slot),
-        node_of_input_(graph_.inputs().size(), -1) {
+        node_of_input_(graph_.inputs().size(), -1),
+        leaders_(chi_squared_leaders(graph_)) {
     for (const CorrelatedGroup& group : graph_.groups()) {
       for (const InputId member : group.members) {
         group_of_[member] = &group;
@@ -77,6 +83,11 @@ class Compiler {
     find_varying();
     const std::vector<NodeId> order = schedule(model.outputs);
     fuse(order);
+    for (const NodeId id : order) {
+      if (nodes_[id].operation == Operation::input && leaders_[nodes_[id].first] >= 0) {
+        ++factors_[leaders_[nodes_[id].first]].uses;
+      }
+    }
     for (std::size_t next = 0; next < order.size();) {
       next += emit(order.data() + next, order.size() - next);
     }
@@ -337,6 +348,23 @@ class Compiler {
                                      by_slot ? factor : slot_of_one, slot_of_one, u, value});
   }
 
+  // Multiplies the deviation in `slot` by the √(dof/χ²) that an input shares with others, and adds
+  // the input's value. The factor is drawn at its first use, and its slot is free after the last.
+  void emit_shared_factor(SlotId slot, InputId input) {
+    const Input& leader = graph_.inputs()[leaders_[input]];
+    SharedFactor& factor = factors_.at(leaders_[input]);
+    if (factor.slot == no_slot) {
+      Instruction draw;
+      draw.code = Code::draw_t_factor;
+      draw.p = leader.dof;
+      factor.slot = emit_draw(draw, key_of(leader.name) + 2);
+    }
+    emit_scaling(slot, graph_.inputs()[input].value, 0.0, factor.slot);
+    if (--factor.uses == 0) {
+      free_.push_back(factor.slot);
+    }
+  }
+
   void emit_input(NodeId id) {
     if (const auto group = group_of_.find(nodes_[id].first); group != group_of_.end()) {
       if (slot_of_[id] == no_slot) {
@@ -348,11 +376,13 @@ class Compiler {
     Instruction draw = standard_draw(input);
     const bool scales_itself = draw.code <= Code::draw_rectangular;
     if (scales_itself) {
-      draw.p = input.value;
+      draw.p = input.pool < 0 ? input.value : 0.0;
       draw.q = input.u;
     }
     slot_of_[id] = emit_draw(draw, key_of(input.name));
-    if (!scales_itself) {
+    if (input.pool >= 0) {
+      emit_shared_factor(slot_of_[id], nodes_[id].first);
+    } else if (!scales_itself) {
       emit_scaling(slot_of_[id], input.value, input.u);
     }
   }
@@ -371,11 +401,6 @@ class Compiler {
       }
       variates.push_back(emit_draw(standard_draw({}), key_of(input.name)));
     }
-    if (is_t) {
-      Instruction draw = standard_draw(leader);
-      draw.code = Code::draw_t_factor;
-      variates.push_back(emit_draw(draw, key_of(leader.name) + 2));
-    }
     const Matrix factor = correlation_factor(group, graph_.inputs());
     for (Index i = 0; i < factor.rows(); ++i) {
       const Input& input = graph_.inputs()[group.members[i]];
@@ -383,17 +408,18 @@ class Compiler {
       if (id < 0 || !varies_[id] || uses_[id] == 0) {
         continue;
       }
+      const bool has_factor = leaders_[group.members[i]] >= 0;
       open_linear(1, (factor.row(i).array() != 0.0).count());
       program_.slots.push_back(slot_of_[id] = allocate());
-      program_.numbers.push_back(is_t ? 0.0 : input.value);
+      program_.numbers.push_back(has_factor ? 0.0 : input.value);
       for (Index j = 0; j < factor.cols(); ++j) {
         if (factor(i, j) != 0.0) {
           program_.slots.push_back(variates[j]);
           program_.numbers.push_back(input.u * factor(i, j));
         }
       }
-      if (is_t) {
-        emit_scaling(slot_of_[id], input.value, 0.0, variates.back());
+      if (has_factor) {
+        emit_shared_factor(slot_of_[id], group.members[i]);
       }
     }
     free_.insert(free_.end(), variates.begin(), variates.end());
@@ -407,6 +433,8 @@ class Compiler {
   std::vector<std::int32_t> uses_;  // those still to come; an output has one that never comes
   std::vector<SlotId> slot_of_;
   std::vector<NodeId> node_of_input_;
+  std::vector<InputId> leaders_;
+  std::unordered_map<InputId, SharedFactor> factors_;  // by leader
   std::unordered_map<InputId, const CorrelatedGroup*> group_of_;
   std::vector<SlotId> free_;
   Program program_;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "mass/estimators.hpp"
+#include "mass/finite_dof.hpp"
 #include "mass/validate.hpp"
 #include "masscal/fit.hpp"
 #include "regression/derivative.hpp"
@@ -51,6 +52,7 @@ void Pass::fit(double convection, Solver solver) {
   find_slopes();
   require_determined();
   estimate_variances(job_, result_.layout, rows_, model_);
+  settle_finite_dof(job_, result_.layout, model_);
   pose(convection);
   try {
     settle(solver);

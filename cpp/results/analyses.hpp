@@ -16,6 +16,9 @@ struct Trials {
   std::vector<std::string> names;  // of the results of a trial
   FirstOrder first_order;
   double coverage = 0.95;  // unless the caller names one
+  // Whether the job asks for normal draws of inputs with finite degrees of freedom. It is then
+  // validated as release 0.1.0 did.
+  bool finite_dof_is_normal = false;
 };
 
 // A result that Monte Carlo can check.

@@ -165,8 +165,12 @@ std::unique_ptr<Result> CalibrationResult::budget(const Vector& coefficients,
 
 Trials CalibrationResult::trials() const {
   Trials subject{model_of(found), {}, field("names").texts, {}, job.coverage};
+  subject.finite_dof_is_normal = job.model.finite_dof_is_normal;
+  const std::vector<double> dof = field("effective_dof").numbers;
   subject.first_order = {found.corrections_mg, found.covariance_mg2,
-                         first_order(subject.model).dof};
+                         subject.finite_dof_is_normal
+                             ? first_order(subject.model).dof
+                             : Eigen::Map<const Vector>(dof.data(), found.corrections_mg.size())};
   return subject;
 }
 

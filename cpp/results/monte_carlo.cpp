@@ -10,14 +10,22 @@ void list_validation(FieldSearch& field, const Validation& validation) {
   field("validation.expanded", validation.expanded);
   field("validation.tolerance", validation.tolerance);
   field("validation.difference", validation.difference);
+  field("validation.allowance", validation.allowance);
+  field("validation.too_few_dof", validation.too_few_dof);
   field("validation.verdicts", validation.verdicts);
   field("validation.correlation_difference", validation.correlation_difference);
   field("validation.covariance_verdict", validation.covariance_verdict);
 }
 
 std::unique_ptr<Result> monte_carlo_result(Trials subject, const MonteCarloOptions& options) {
-  const MonteCarloResult run = monte_carlo(subject.model, options, std::move(subject.map));
-  const Validation validation = validate_first_order(run, subject.first_order);
+  const MonteCarloResult run = monte_carlo(subject.model, options, subject.map);
+  std::optional<LinearModel> linear;
+  if (!subject.finite_dof_is_normal && has_finite_dof(subject.model.graph)) {
+    linear.emplace(subject.model, subject.map);
+  }
+  const Validation validation = validate_first_order(
+      run, subject.first_order, {2, linear ? &*linear : nullptr, subject.finite_dof_is_normal});
+  const std::vector<std::string> warnings = warnings_of(validation, subject.names);
   const std::vector<Check> checks = checks_of(validation, subject.names);
   return result_with([=, names = std::move(subject.names)](FieldSearch& field) {
     field("names", names);
@@ -31,6 +39,7 @@ std::unique_ptr<Result> monte_carlo_result(Trials subject, const MonteCarloOptio
     field.each("shortest.low", run.shortest, &Interval::low);
     field.each("shortest.high", run.shortest, &Interval::high);
     field("stream_version", stream_version);
+    field("warnings", warnings);
     list_validation(field, validation);
     list_checks(field, [&]() -> auto& { return checks; });
   });

@@ -94,6 +94,13 @@ Trials AerostaticResult::trials() const {
     places.push_back(job.weights.size() + weight);
   }
   subject.first_order = with_infinite_dof(found.values(places), found.covariance(places, places));
+  subject.finite_dof_is_normal = job.model.finite_dof_is_normal;
+  const std::size_t count = job.weights.size();
+  for (std::size_t at = 0; at < places.size() && !subject.finite_dof_is_normal; ++at) {
+    const AerostaticWeight& weight = found.weights[places[at] % count];
+    subject.first_order.dof(static_cast<Index>(at)) =
+        (places[at] < count ? weight.correction_budget : weight.volume_budget).dof;
+  }
   return subject;
 }
 

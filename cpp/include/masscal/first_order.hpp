@@ -9,7 +9,7 @@ namespace masscal {
 struct FirstOrder {
   Vector estimate;
   Matrix covariance;
-  // Welch-Satterthwaite, over the student_t inputs; a multivariate t counts as one term. Infinite
+  // Welch-Satterthwaite, over the inputs that are drawn as t, with one term for each χ². Infinite
   // for an output that depends on none.
   Vector dof;
 };

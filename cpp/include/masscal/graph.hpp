@@ -42,8 +42,11 @@ struct Input {
   // From 0 to 1. For trapezoidal, the top's width over the base's; for curvilinear_trapezoid, the
   // half-width's own half-width over the half-width. Other distributions ignore it.
   double shape = 0.0;
-  // The degrees of freedom of u. Only student_t draws with them, and it needs a finite number.
+  // The degrees of freedom of u. Only student_t and a pool draw with them, and need a finite number.
   double dof = std::numeric_limits<double>::infinity();
+  // Normal inputs with the same number here, from 0 on, rest on one estimated deviation and have the
+  // same dof. A trial multiplies all their errors by one √(dof/χ²), so each is t with the scale u.
+  std::int32_t pool = -1;
 };
 
 // Inputs with a joint distribution. An input belongs to one group at most. Monte Carlo draws a
@@ -171,7 +174,8 @@ class Graph {
   // Refuses a matrix that no set of quantities can have as its correlations.
   void correlate(CorrelatedGroup group);
   // Gives an input another distribution of the same value and standard uncertainty.
-  void set_distribution(InputId input, Distribution distribution, double shape, double dof);
+  void set_distribution(InputId input, Distribution distribution, double shape, double dof,
+                        std::int32_t pool = -1);
   void set_uncertainty(InputId input, double u);
   // Refuses a number that is not a node of this graph.
   void require_node(NodeId node) const;
@@ -218,6 +222,9 @@ Quantity log(Quantity operand);
 Quantity abs(Quantity operand);
 Quantity sin(Quantity operand);
 Quantity cos(Quantity operand);
+
+// For each input that is drawn as t, the first of the inputs that share its χ²; for the others, −1.
+std::vector<InputId> chi_squared_leaders(const Graph& graph);
 
 // A graph and the nodes that are its results.
 struct Model {

@@ -413,6 +413,7 @@ struct ModelSettings {
   bool rounding_is_independent = false;             // see mass/rounding.cpp
   bool scale_error_is_of_observed = false;          // see mass/scale.hpp
   bool correlated_dof_is_joint = false;             // see mass/budget.cpp
+  bool finite_dof_is_normal = false;                // see mass/finite_dof.hpp
   // Many small groups of correlated inputs become blocks. Only the time and the last digits change.
   bool join_correlated = true;
 
@@ -428,6 +429,7 @@ struct ModelSettings {
     column("model.rounding", rounding_is_independent).one_of({"persistent", "independent"});
     column("model.scale_error", scale_error_is_of_observed).one_of({"fitted", "observed"});
     column("model.correlated_dof", correlated_dof_is_joint).one_of({"separate", "joint"});
+    column("model.finite_dof", finite_dof_is_normal).one_of({"student-t", "normal"});
     column("model.join_correlated", join_correlated);
   }
 };

@@ -1,12 +1,14 @@
+from collections.abc import Callable
 from typing import Any
 
-from masscal._core.montecarlo import Simulation
+from masscal._core.montecarlo import LinearModel, Simulation
 from masscal.arrays import Floats
 from masscal.arrays.graph import GraphData
 from masscal.job import Job
 from masscal.regression.weighing_result import Hydrostatic
 
 # x, y, u_x, u_y, correlation, covariance, factor
+_Trials = tuple[Simulation, GraphData, Callable[[], LinearModel]]
 _Points = tuple[Floats | None, ...]
 # low, high, coefficients, covariance
 _Series = tuple[float, float, Floats, Floats]
@@ -27,6 +29,6 @@ def use_curve(
 ) -> tuple[Floats, Floats, Floats, Floats]: ...
 def curve_trials(
     points: _Points, degree: int, rescale: bool, seed: int, /
-) -> tuple[Simulation, GraphData]: ...
+) -> _Trials: ...
 def aerostatic(job: Job, svd: bool, /) -> Solution: ...
-def aerostatic_trials(job: Job, seed: int, /) -> tuple[Simulation, GraphData]: ...
+def aerostatic_trials(job: Job, seed: int, /) -> _Trials: ...

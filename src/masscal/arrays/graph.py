@@ -74,6 +74,7 @@ class GraphData:
     input_distributions: NDArray[np.uint8]
     input_shapes: Floats
     input_dofs: Floats
+    input_pools: Indices
     groups: tuple[CorrelatedGroup, ...]
     outputs: Indices
 
@@ -82,6 +83,17 @@ class GraphData:
             f"<GraphData: {len(self.operations)} nodes, {len(self.input_names)} inputs, "
             f"{len(self.outputs)} outputs>"
         )
+
+    def chi_squared_leaders(self) -> Indices:
+        """For each input that is drawn as t, the first input that shares its χ²; or else −1."""
+        is_t = self.input_distributions == Distribution.STUDENT_T
+        leaders = np.where(is_t, np.arange(len(is_t)), -1).astype(np.int32)
+        for members, _ in self.groups:
+            leaders[members] = np.where(is_t[members], members[0], -1)
+        pooled = np.flatnonzero(self.input_pools >= 0)
+        _, first, pool = np.unique(self.input_pools[pooled], return_index=True, return_inverse=True)
+        leaders[pooled] = pooled[first[pool]]
+        return leaders
 
     def with_linear_outputs(
         self, matrix: Floats, nodes: ArrayLike, constants: ArrayLike = 0.0

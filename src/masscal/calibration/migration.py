@@ -26,6 +26,7 @@ EARLIER_SETTINGS: dict[str, dict[str, object]] = {
         "conformity.requirements": "mass",
         "conformity.uncertainty": "calculated",
         "model.correlated_dof": "joint",
+        "model.finite_dof": "normal",
         "model.join_correlated": False,
         "model.reference_errors": "independent",
         "model.rounding": "independent",
@@ -43,8 +44,24 @@ def as_calibrated(job: Job, release: str) -> Job:
 
     The result keeps the job as it was stored, so calibrating that job gives the corrected result.
     """
+    return with_settings(job, EARLIER_SETTINGS.get(release, {}))
+
+
+def settings_that_give(job: Job, is_same: Callable[[Job], bool]) -> dict[str, object]:
+    """Those settings of an earlier release that the job needs to satisfy `is_same`, if any do."""
+    for earlier in EARLIER_SETTINGS.values():
+        if is_same(with_settings(job, earlier)):
+            needed = earlier
+            for path in earlier:
+                fewer = {key: value for key, value in needed.items() if key != path}
+                needed = fewer if is_same(with_settings(job, fewer)) else needed
+            return needed
+    return {}
+
+
+def with_settings(job: Job, values: dict[str, object]) -> Job:
     settings = job.settings
-    for path, value in EARLIER_SETTINGS.get(release, {}).items():
+    for path, value in values.items():
         section, _, name = path.rpartition(".")
         changes: dict[str, Any] = {name: value}
         if section:

@@ -21,7 +21,7 @@ from masscal.calibration.records import (
     SequenceResult,
     WeightResult,
 )
-from masscal.calibration.solving import model_of, solve
+from masscal.calibration.solving import model_of, solve, subject_of_fit
 from masscal.calibration.view import calibration_view
 from masscal.errors import InputError, MasscalError
 from masscal.io.data import STORED_JOB
@@ -30,7 +30,7 @@ from masscal.model import Model
 from masscal.model.model import Backend
 from masscal.results import Check, Result
 from masscal.results.codec import require_shape
-from masscal.sampling.procedure import Subject
+from masscal.sampling.subject import Subject
 from masscal.sampling.result import MonteCarlo, with_run
 from masscal.view import View
 
@@ -161,8 +161,9 @@ class Calibration(Result):
         return result
 
     def _subject(self) -> Subject:
-        fitted = self.corrections_mg, self.covariance_mg2
-        return Subject(self.model, fitted, self.job.settings.coverage)
+        job = as_calibrated(self.job, self.software.get("masscal", ""))
+        subject = subject_of_fit(job, self.method, self.model, self._solution)
+        return subject._replace(fitted=(self.corrections_mg, self.covariance_mg2))
 
     def _require_whole(self) -> None:
         size = len(self.weights)

@@ -33,6 +33,7 @@ _FROM_QUANTILES = {
     "statistic",
     "expanded_mg",
     "difference_mg",
+    "allowance_mg",
     "low_error_mg",
     "high_error_mg",
 }

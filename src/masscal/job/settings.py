@@ -56,6 +56,8 @@ class ModelSettings:
     scale_error: Literal["fitted", "observed"] = "fitted"
     # "joint" says that the uncertainties of correlated inputs were estimated from the same data.
     correlated_dof: Literal["separate", "joint"] = "separate"
+    # How Monte Carlo draws an input whose u has finite degrees of freedom (JCGM 101, 6.4.9).
+    finite_dof: Literal["student-t", "normal"] = "student-t"
     # Fits many small groups of correlated inputs in linear time. False repeats the last digits of
     # release 0.1.0, which is slow for more than 500 such inputs.
     join_correlated: bool = True

@@ -153,6 +153,7 @@ class Model:
             input_distributions=np.where(chosen, np.uint8(kind), graph.input_distributions),
             input_shapes=columns["shape"],
             input_dofs=columns["dof"],
+            input_pools=np.where(chosen, np.int32(-1), graph.input_pools),
         )
         core.check(changed)
         return self._from_graph(changed, self._names, self._unit)

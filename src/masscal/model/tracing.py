@@ -70,6 +70,7 @@ def trace(results: Sequence[Node]) -> GraphData:
         input_distributions=np.array([leaf.distribution for leaf in inputs], np.uint8),
         input_shapes=np.array([leaf.shape for leaf in inputs], np.float64),
         input_dofs=np.array([leaf.dof for leaf in inputs], np.float64),
+        input_pools=np.full(len(inputs), -1, np.int32),
         groups=tuple(tracer.groups),
         outputs=np.array(outputs, np.int32),
     )

@@ -4,11 +4,11 @@ from typing import cast
 
 from masscal.calibration.records import Method
 from masscal.calibration.result import Calibration
-from masscal.calibration.solving import model_of, solve
+from masscal.calibration.solving import model_of, solve, subject_of_fit
 from masscal.errors import InputError
 from masscal.job import Job
 from masscal.model.model import Backend, Model, check_backend
-from masscal.sampling.procedure import Subject
+from masscal.sampling.subject import Subject
 
 Source = Job | Calibration | Model
 
@@ -18,9 +18,7 @@ def subject_of(source: Source, method: str | None, backend: Backend) -> Subject:
     if isinstance(source, Job):
         chosen = cast("Method", "gauss-markov" if method is None else method)
         fit = solve(source, chosen)
-        model = model_of(source, chosen, backend, fit)
-        fitted = fit["corrections_mg"], fit["covariance_mg2"]
-        return Subject(model, fitted, source.settings.coverage)
+        return subject_of_fit(source, chosen, model_of(source, chosen, backend, fit), fit)
     if not isinstance(source, Calibration | Model):
         raise InputError(
             "Monte Carlo needs a Job (from masscal.load), a Calibration or a Model, not "

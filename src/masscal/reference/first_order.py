@@ -3,7 +3,7 @@
 import numpy as np
 
 from masscal.arrays import Floats
-from masscal.arrays.graph import Distribution, GraphData
+from masscal.arrays.graph import GraphData
 from masscal.reference.graph import linearise
 from masscal.reference.linalg import cholesky, gram, multiply
 
@@ -17,17 +17,16 @@ def first_order(graph: GraphData) -> tuple[Floats, Floats, Floats]:
     effects = np.zeros((outputs, count))
     row_of_entry = np.repeat(np.arange(outputs), np.diff(rows.row_starts))
     effects[row_of_entry, rows.inputs] = np.where(u == 0, 0.0, rows.derivatives * u)
-    leader = np.arange(count)
+    leaders = graph.chi_squared_leaders()
     for members, correlation in graph.groups:
         effects[:, members] = multiply(effects[:, members], cholesky(correlation))
-        leader[members] = members[0]
     covariance = gram(effects)
 
     variance = np.diag(covariance)
     shares = np.zeros_like(effects)
-    for j in range(count):
-        shares[:, leader[j]] += np.where(variance == 0, 0, effects[:, j] * effects[:, j] / variance)
+    for j in np.flatnonzero(leaders >= 0):
+        shares[:, leaders[j]] += np.where(variance == 0, 0, effects[:, j] * effects[:, j] / variance)
     total = np.zeros(outputs)
-    for t in np.flatnonzero(graph.input_distributions == Distribution.STUDENT_T):
+    for t in np.flatnonzero(leaders == np.arange(count)):
         total += shares[:, t] * shares[:, t] / graph.input_dofs[t]
     return rows.values, covariance, 1.0 / total

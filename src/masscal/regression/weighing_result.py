@@ -148,25 +148,27 @@ class Aerostatic(Result):
         fitted volumes in cm³. The arguments are those of `masscal.monte_carlo`.
         """
         outputs = [
-            (f"correction of {one.name} [mg]", place, one.correction_mg)
+            (f"correction of {one.name} [mg]", place, one.correction_mg, one.dof)
             for place, one in enumerate(self.weights)
             if one.role not in ("pad", "sensitivity")
         ] + [
-            (f"volume of {one.name} [cm3]", len(self.weights) + place, one.volume_cm3 or 0.0)
+            (f"volume of {one.name} [cm3]", len(self.weights) + place, one.volume_cm3 or 0.0, one.volume_dof)
             for place, one in enumerate(self.weights)
             if one.volume_fitted
         ]
-        names, places, values = zip(*outputs, strict=True)
+        names, places, values, dofs = zip(*outputs, strict=True)
+        is_normal = self.job.settings.model.finite_dof == "normal"
         covariance = self.covariance[np.ix_(places, places)]
         return refit_trials(
             lambda chosen: core.aerostatic_trials(self.job, chosen),
-            FirstOrder(names, "", np.array(values), covariance, np.full(len(names), np.inf)),
+            FirstOrder(names, "", np.array(values), covariance, np.where(is_normal, np.inf, dofs)),
             trials,
             seed,
             threads,
             coverage,
             progress,
             self.job.settings.coverage,
+            is_normal,
         )
 
     def with_monte_carlo(self, trials: MonteCarlo) -> "Aerostatic":

@@ -5,24 +5,21 @@ import os
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from masscal._core import assess
-from masscal._core.montecarlo import fingerprint
-from masscal.arrays import Floats
-from masscal.arrays.graph import Distribution, GraphData
+from masscal._core.montecarlo import LinearModel, fingerprint
+from masscal.arrays.graph import GraphData
 from masscal.arrays.summary import BLOCK_TRIALS, OCTAVES, NonFiniteError
 from masscal.errors import InputError
 from masscal.executors import Executor, Progress
-from masscal.model.model import Backend, FirstOrder, Model
+from masscal.model.model import Backend, FirstOrder
 from masscal.results.fields import record
 from masscal.sampling import checkpoint as files
 from masscal.sampling.checkpoint import State
 from masscal.sampling.engine import (
     MOST_TRIALS,
-    USUAL_COVERAGE,
     Coverage,
     Engine,
     checked_coverage,
@@ -36,26 +33,8 @@ from masscal.sampling.intervals import display_histograms, shortest_intervals, s
 from masscal.sampling.regions import find_regions
 from masscal.sampling.result import MonteCarlo
 from masscal.sampling.runner import Runner, Work
+from masscal.sampling.subject import Subject
 from masscal.sampling.validation import Validation
-
-
-class Subject(NamedTuple):
-    """A model, and for a calibration its corrections and their covariance."""
-
-    model: Model
-    fitted: tuple[Floats, Floats] | None = None
-    # That of the job, if there is one.
-    coverage: float = USUAL_COVERAGE
-
-    def first_order(self, backend: Backend) -> FirstOrder:
-        """The result to validate. For a calibration it is the one that is printed."""
-        model, fitted = self.model, self.fitted
-        if fitted is None:
-            return model.first_order(backend=backend)
-        dof = np.full(len(model.names), np.inf)
-        if (model._graph.input_distributions == Distribution.STUDENT_T).any():
-            dof = model.first_order(backend=backend).dof
-        return FirstOrder(model.names, model.unit, *fitted, dof)
 
 
 def simulate(
@@ -90,7 +69,8 @@ def simulate(
     seed = earlier.seed if earlier and seed is None else checked_seed(seed)
     identity = (f"{fingerprint(graph):016x}", seed, engine.STREAM_VERSION)
     if earlier:
-        _check_resumable(earlier, identity, trials, coverage, str(path or "the earlier result"))
+        place = str(path or "the earlier result")
+        _check_resumable(earlier, subject, identity, trials, coverage, place)
     histograms = earlier.summary.histograms is not None if earlier else coverage is not None
     run = Runner(
         Work(graph, seed, backend, histograms, threads),
@@ -100,6 +80,9 @@ def simulate(
         (lambda summary: files.save(State(*identity, summary), path)) if path else None,
     )
 
+    is_normal = subject.finite_dof_is_normal
+    linear = LinearModel(graph) if np.isfinite(graph.input_dofs).any() and not is_normal else None
+
     for last in [trials] if digits is None else _adaptive_stops(run.done, trials, coverage):
         try:
             state = State(*identity, run.advance(last))
@@ -108,23 +91,24 @@ def simulate(
         kernel = "+".join(sorted(run.kernels)) or run.simulation.kernel
         result = described(state, model.names, model.unit, kernel, coverage, engine)
         if digits is not None:
-            result = replace(result, digits=digits, stable=assess.is_stable(result, digits))
+            result = replace(result, digits=digits, stable=assess.is_stable(result, digits, linear))
             if result.stable:
                 break
 
-    warnings = [*result.warnings, *_warnings_of_inputs(graph)]
+    warnings = [*result.warnings, *warnings_of_inputs(graph, is_normal)]
     if result.stable is False:
         warnings.append(f"the results are not stable to {digits} digits after {trials} trials")
+    result = replace(result, warnings=tuple(warnings))
     try:
-        validation = validate(result, subject.first_order(backend), digits or 2)
+        result = validated(result, subject.first_order(backend), digits or 2, linear, is_normal)
     except InputError as error:
-        validation = None
         warnings.append(f"there is no first-order result to validate: {error}")
+        result = replace(result, warnings=tuple(warnings))
     if regions and coverage:
         result = replace(
             result, regions=find_regions(run, result.mean, result.covariance, coverage)
         )
-    return replace(result, validation=validation, warnings=tuple(warnings))
+    return result
 
 
 def described(
@@ -164,15 +148,24 @@ def described(
     )
 
 
-def validate(run: MonteCarlo, first_order: FirstOrder, digits: int) -> Validation:
-    found = assess.validate(run, first_order, digits)
-    return record(
+def validated(
+    run: MonteCarlo,
+    first_order: FirstOrder,
+    digits: int,
+    linear: LinearModel | None,
+    finite_dof_is_normal: bool = False,
+) -> MonteCarlo:
+    """The run with its validation. `linear` is needed if an input has finite degrees of freedom."""
+    found = assess.validate(run, first_order, digits, linear, finite_dof_is_normal)
+    validation = record(
         Validation,
         found,
         "validation.",
         expanded=found["validation.expanded"] if run.symmetric else None,
         verdicts=tuple(found["validation.verdicts"]),
+        too_few_dof=tuple(map(bool, found["validation.too_few_dof"])),
     )
+    return replace(run, validation=validation, warnings=(*run.warnings, *found["warnings"]))
 
 
 def _interval_trials(coverage: float) -> int:
@@ -205,12 +198,14 @@ def _earlier_state(resume: MonteCarlo | None, path: Path | None) -> State | None
 
 
 def _check_resumable(
-    earlier: State, identity: tuple[str, int, int], trials: int, coverage: float | None, place: str
+    earlier: State, subject: Subject, identity: tuple[str, int, int], trials: int, coverage: float | None, place: str
 ) -> None:
     model, seed, version = identity
     done, has_histograms = earlier.summary.last, earlier.summary.histograms is not None
+    if earlier.fingerprint != model:
+        reason = subject.explain(earlier.fingerprint) if subject.explain else ""
+        raise InputError(f"{place} is of another model, job or method{reason and '. '}{reason}")
     for wrong, fault in (
-        (earlier.fingerprint != model, "is of another model, job or method"),
         (earlier.seed != seed, f"has seed {earlier.seed}, not {seed}"),
         (earlier.stream_version != version, f"has stream version {earlier.stream_version}"),
         (done > trials, f"already holds {done} trials, more than the {trials} asked for"),
@@ -220,13 +215,25 @@ def _check_resumable(
             raise InputError(f"{place} {fault}")
 
 
-def _warnings_of_inputs(graph: GraphData) -> list[str]:
-    is_t = (graph.input_distributions == Distribution.STUDENT_T) & (graph.input_u > 0)
-    heavy = [repr(graph.input_names[i]) for i in np.flatnonzero(is_t & (graph.input_dofs <= 2))]
-    if not heavy:
+def warnings_of_inputs(graph: GraphData, finite_dof_is_normal: bool) -> list[str]:
+    def named(chosen: np.ndarray) -> str:
+        names = [repr(graph.input_names[i]) for i in np.flatnonzero(chosen & (graph.input_u > 0))]
+        return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+
+    # With more degrees of freedom, t is less than 3 % wider than the normal distribution.
+    few = graph.input_dofs < 50
+    if not few.any():
         return []
-    named = ", ".join(heavy[:3]) + (f" and {len(heavy) - 3} more" if len(heavy) > 3 else "")
-    return [
-        f"a t distribution with 2 degrees of freedom or fewer has no variance ({named}), so u does "
-        "not settle; use the coverage intervals"
-    ]
+    is_t, warnings = graph.chi_squared_leaders() >= 0, []
+    if heavy := named(is_t & (graph.input_dofs <= 2)):
+        warnings.append(
+            f"a t distribution with 2 degrees of freedom or fewer has no variance ({heavy}), so u "
+            "does not settle; use the coverage intervals"
+        )
+    if finite_dof_is_normal and (narrow := named(few & ~is_t)):
+        warnings.append(
+            f"inputs with few degrees of freedom ({narrow}) are drawn as normal, as in masscal "
+            "0.1.0, so the intervals may be too short; calibrate the job with model.finite_dof = "
+            '"student-t"'
+        )
+    return warnings

@@ -22,7 +22,7 @@ from masscal.view import View
 Checked = TypeVar("Checked", bound=Result)
 
 _OF_INTERVALS = ("low", "high", "low_error", "high_error")
-_OF_VALIDATION = ("estimate", "u", "expanded", "tolerance", "difference")
+_OF_VALIDATION = ("estimate", "u", "expanded", "tolerance", "difference", "allowance")
 _MATRICES = ("covariance", "covariance_error")
 
 

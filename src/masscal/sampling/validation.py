@@ -18,6 +18,11 @@ class Validation(Record):
     estimate and u are. `difference` is the larger of the two differences. `covariance_verdict`
     judges all estimates, uncertainties and correlations together (JCGM 102, 8). A verdict is
     "undecided" if the trials were too few to tell.
+
+    Inputs that are drawn as t give even a linear model another interval than Welch and
+    Satterthwaite's formula does. `allowance` is by how much it is wider on each side, and
+    `difference` counts only what lies beyond that. If the allowance exceeds 15 % of `expanded`,
+    `too_few_dof` is true and the output cannot be validated.
     """
 
     _DERIVED = ("verdict",)
@@ -32,6 +37,9 @@ class Validation(Record):
     verdicts: tuple[Verdict, ...]
     correlation_difference: float
     covariance_verdict: Verdict
+    # A result of release 0.1.0 lacks these two.
+    allowance: Floats | None = None
+    too_few_dof: tuple[bool, ...] = ()
 
     @property
     def verdict(self) -> Verdict:

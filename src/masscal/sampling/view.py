@@ -18,6 +18,7 @@ _VERDICTS = {
     "undecided": "More trials are needed to validate the first-order (GUM) result to {digits} for "
     "{names}.",
 }
+_TOO_FEW_DOF = "There are too few degrees of freedom to validate the result for {names}."
 
 
 def run_text(run: "MonteCarlo") -> str:
@@ -46,9 +47,23 @@ def _table(run: "MonteCarlo", caption: str, heading: str) -> Table:
 
 
 def _verdict(run: "MonteCarlo", gum: Validation) -> Iterator[str]:
-    pairs = zip(run.names, gum.verdicts, strict=True)
-    names = ", ".join(name for name, verdict in pairs if verdict == gum.verdict)
-    yield _VERDICTS[gum.verdict].format(digits=counted(gum.digits, "digit"), names=names)
+    chosen = [at for at, verdict in enumerate(gum.verdicts) if verdict == gum.verdict]
+    few = [at for at in chosen if gum.verdict == "undecided" and any(gum.too_few_dof[at : at + 1])]
+    for text, outputs in (
+        (_VERDICTS[gum.verdict], [at for at in chosen if at not in few]),
+        (_TOO_FEW_DOF, few),
+    ):
+        if outputs:
+            names = ", ".join(run.names[at] for at in outputs)
+            yield text.format(digits=counted(gum.digits, "digit"), names=names)
+    if gum.allowance is not None and gum.expanded is not None:
+        counts = abs(gum.allowance) > gum.tolerance
+        if counts.any():
+            share = (abs(gum.allowance[counts]) / gum.expanded[counts]).max()
+            yield (
+                "Inputs with few degrees of freedom are drawn as t. That alone changes an interval "
+                f"by up to {100 * share:.0f} %, and the comparison allows for it."
+            )
     if len(run.names) > 1:
         yield (
             f"Its covariance is {gum.covariance_verdict}, and the correlations differ by at most "

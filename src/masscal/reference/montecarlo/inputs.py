@@ -48,7 +48,9 @@ def _standard(graph: GraphData, i: int, words: Source) -> Floats:
             return radius * sin(pi / 2 * centred(1))
 
 
-def _joint(graph: GraphData, group: CorrelatedGroup, words: Source) -> dict[int, Any]:
+def _joint(
+    graph: GraphData, group: CorrelatedGroup, words: Source, factors: dict[int, Floats]
+) -> dict[int, Any]:
     members = group.members.tolist()
     kinds, dofs = graph.input_distributions, graph.input_dofs
     is_t, dof = kinds[members[0]] == Distribution.STUDENT_T, float(dofs[members[0]])
@@ -61,22 +63,37 @@ def _joint(graph: GraphData, group: CorrelatedGroup, words: Source) -> dict[int,
                 "be normal, or all t with the same degrees of freedom"
             )
     variates = [normal(words(i, 0)) for i in members]
-    spread = t_factor(words(members[0], 2), dof) if is_t else None
     drawn = {}
     for i, row in zip(members, cholesky(group.correlation), strict=True):
-        total = 0.0 if is_t else graph.input_values[i]
+        total = 0.0 if i in factors else graph.input_values[i]
         for j in np.flatnonzero(row):
             total = total + graph.input_u[i] * row[j] * variates[j]
-        drawn[i] = total if spread is None else total * spread + graph.input_values[i]
+        drawn[i] = total * factors[i] + graph.input_values[i] if i in factors else total
     return drawn
+
+
+def _shared_factors(graph: GraphData, words: Source) -> dict[int, Floats]:
+    """√(dof/χ²) for each input of a pool or of a multivariate t."""
+    leaders = graph.chi_squared_leaders()
+    shared = graph.input_pools >= 0
+    for members, _ in graph.groups:
+        shared[members] = leaders[members] >= 0
+    drawn = {
+        leader: t_factor(words(leader, 2), float(graph.input_dofs[leader]))
+        for leader in np.unique(leaders[shared]).tolist()
+    }
+    return {i: drawn[leaders[i]] for i in np.flatnonzero(shared).tolist()}
 
 
 @np.errstate(all="ignore")
 def draw_inputs(graph: GraphData, words: Source) -> list[Any]:
     """The trials of each input, or its value if it is known exactly."""
+    factors = _shared_factors(graph, words)
     joint: dict[int, Any] = {}
     for group in graph.groups:
-        joint |= _joint(graph, group, words)
+        joint |= _joint(graph, group, words, factors)
+    for i in factors.keys() - joint.keys():
+        joint[i] = graph.input_u[i] * normal(words(i, 0)) * factors[i] + graph.input_values[i]
     return [
         value if u == 0 else joint[i] if i in joint else value + u * _standard(graph, i, words)
         for i, (value, u) in enumerate(zip(graph.input_values, graph.input_u, strict=True))
