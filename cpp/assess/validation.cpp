@@ -40,7 +40,7 @@ struct OutputMoments {
   OutputMoments(const MonteCarloResult& run, Index at)
       : mean(run.statistics.mean(at)),
         u(std::sqrt(run.statistics.covariance(at, at))),
-        mean_error(std::sqrt(run.statistics.covariance(at, at) / static_cast<double>(run.trials))),
+        mean_error(run.statistics.mean_error(at)),
         u_error(run.statistics.covariance_error(at, at) / (u > 0.0 ? 2 * u : 1.0)) {}
 
   double mean, u, mean_error, u_error;

@@ -39,7 +39,7 @@ MonteCarloResult to_run(py::handle given) {
   MonteCarloResult run;
   run.trials = given.attr("trials").cast<std::uint64_t>();
   run.statistics = {vector_in(given, "mean", count), matrix_in(given, "covariance", count),
-                    matrix_in(given, "covariance_error", count)};
+                    matrix_in(given, "covariance_error", count), vector_in(given, "mean_error", count)};
   if (const py::object ends = given.attr("symmetric"); !ends.is_none()) {
     run.coverage = given.attr("coverage").cast<double>();
     const auto part = [&](const char* name) { return vector_in(ends, name, count); };

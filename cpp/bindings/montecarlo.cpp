@@ -1,4 +1,5 @@
 #include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
 
 #include "graph_data.hpp"
 #include "masscal/linear_model.hpp"
@@ -21,9 +22,15 @@ py::object to_python(const Summary& summary) {
   const auto module = py::module_::import("masscal.arrays.summary");
   py::dict subtrees;
   for (const auto& [block, moments] : summary.subtrees) {
+    py::object control = py::none();
+    if (const ControlSums& sums = moments.control; !sums.mean.empty()) {
+      control = module.attr("ControlSums")(to_array(sums.mean), to_array(sums.products),
+                                           to_array(sums.scatter), to_array(sums.squares),
+                                           to_array(sums.crossings));
+    }
     subtrees[py::int_(block)] =
         module.attr("Moments")(moments.trials, to_array(moments.mean), to_array(moments.products),
-                               to_array(moments.scatter));
+                               to_array(moments.scatter), control);
   }
   py::object histograms = py::none();
   if (const Histograms& bins = summary.histograms; !bins.centres.empty()) {
@@ -45,6 +52,14 @@ Histograms histograms_of(py::handle data) {
       to_vector<std::uint64_t>(data.attr("counts")), data.attr("first_bin").cast<std::int64_t>()};
 }
 
+ControlSums control_of(py::handle data) {
+  if (data.is_none()) {
+    return {};
+  }
+  const auto part = [&](const char* name) { return to_vector<double>(data.attr(name)); };
+  return {part("mean"), part("products"), part("scatter"), part("squares"), part("crossings")};
+}
+
 Summary summary_of(py::handle data) {
   Summary summary{data.attr("first").cast<std::uint64_t>(),
                   data.attr("last").cast<std::uint64_t>(),
@@ -53,7 +68,8 @@ Summary summary_of(py::handle data) {
   for (const auto& [block, moments] : py::dict(data.attr("subtrees"))) {
     summary.subtrees[block.cast<std::uint64_t>()] = {
         moments.attr("trials").cast<std::uint64_t>(), to_vector<double>(moments.attr("mean")),
-        to_vector<double>(moments.attr("products")), to_vector<double>(moments.attr("scatter"))};
+        to_vector<double>(moments.attr("products")), to_vector<double>(moments.attr("scatter")),
+ control_of(moments.attr("control"))};
   }
   return summary;
 }
@@ -64,6 +80,45 @@ Array<double> symmetric_to_array(const Matrix& matrix) {
 
 py::tuple to_tuple(const Interval& interval) {
   return py::make_tuple(interval.low, interval.high, interval.below);
+}
+
+py::object ends_of(const std::optional<Interval>& ends) {
+  return ends ? py::object(py::make_tuple(ends->low, ends->high, ends->low_error, ends->high_error))
+              : py::none();
+}
+
+py::object accelerated_figures(ControlVariate& control, py::handle data,
+                               std::optional<double> coverage) {
+  const Summary summary = summary_of(data);
+  Accelerated found;
+  {
+    const py::gil_scoped_release released;
+    found = control.figures(summary, coverage);
+  }
+  py::list symmetric;
+  py::list shortest;
+  for (std::size_t i = 0; i < found.symmetric.size(); ++i) {
+    symmetric.append(ends_of(found.symmetric[i]));
+    shortest.append(ends_of(found.shortest[i]));
+  }
+  const Statistics& moments = found.statistics;
+  return py::module_::import("masscal.arrays.summary")
+      .attr("Accelerated")(Array<double>(moments.mean.size(), moments.mean.data()),
+                           Array<double>(moments.mean.size(), moments.mean_error.data()),
+                           symmetric_to_array(moments.covariance),
+                           symmetric_to_array(moments.covariance_error), found.moments,
+                           found.intervals, symmetric, shortest);
+}
+
+std::vector<std::string> warnings_of_fallback(py::handle data,
+                                              const std::vector<std::string>& names) {
+  Accelerated found;
+  found.moments = data.attr("moments").cast<std::vector<bool>>();
+  found.intervals = data.attr("intervals").cast<std::vector<bool>>();
+  const auto size = static_cast<Index>(found.moments.size());
+  const std::vector<double> covariance = to_vector<double>(data.attr("covariance"));
+  found.statistics.covariance = Eigen::Map<const Matrix>(covariance.data(), size, size);
+  return fallback_warnings(found, names);
 }
 
 Array<double> sample(const Simulation& simulation, std::uint64_t first, std::uint64_t last,
@@ -81,9 +136,9 @@ Array<double> sample(const Simulation& simulation, std::uint64_t first, std::uin
 
 void bind(py::module_& module) {
   py::class_<Simulation>(module, "Simulation")
-      .def(py::init([](py::handle graph, std::uint64_t seed) {
-        return Simulation(from_graph_data(graph), seed);
-      }))
+      .def(py::init([](py::handle graph, std::uint64_t seed, bool accelerate) {
+        return Simulation(from_graph_data(graph), seed, {}, {}, accelerate);
+      }), py::arg("graph"), py::arg("seed"), py::arg("accelerate") = false)
       .def_property_readonly("kernel", [](const Simulation& self) { return name(self.kernel()); })
       .def("run", run_simulation)
       .def("sample", sample)
@@ -92,6 +147,10 @@ void bind(py::module_& module) {
   py::class_<LinearModel>(module, "LinearModel").def(py::init([](py::handle graph) {
     return LinearModel(from_graph_data(graph));
   }));
+
+  py::class_<ControlVariate>(module, "ControlVariate")
+      .def(py::init<LinearModel>())
+      .def("figures", accelerated_figures);
 
   py::class_<EmpiricalDistribution>(module, "EmpiricalDistribution")
       .def("quantile", &EmpiricalDistribution::quantile)
@@ -123,6 +182,9 @@ void bind(py::module_& module) {
                           symmetric_to_array(result.covariance),
                           symmetric_to_array(result.covariance_error));
   });
+  module.def("fallback_warnings", warnings_of_fallback);
+  module.def("interval_trials", interval_trials);
+  module.def("adaptive_stops", adaptive_stops);
   module.def("fingerprint", [](py::handle graph) { return fingerprint(from_graph_data(graph)); });
   module.attr("STREAM_VERSION") = stream_version;
 }

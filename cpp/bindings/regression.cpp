@@ -88,8 +88,8 @@ py::tuple use_curve(const py::tuple& given, py::handle values, py::handle u, boo
 }
 
 // The linearised model takes many fits, so it is made only when the third element is called.
-py::tuple trials(const Model& model, const TrialMap& map, std::uint64_t seed) {
-  return py::make_tuple(Simulation(model, seed, {}, map), to_graph_data(model),
+py::tuple trials(const Model& model, const TrialMap& map, std::uint64_t seed, bool accelerate) {
+  return py::make_tuple(Simulation(model, seed, {}, map, accelerate), to_graph_data(model),
                         py::cpp_function([model, map] { return LinearModel(model, map); }));
 }
 
@@ -131,18 +131,18 @@ void bind(py::module_& module) {
   module.def("fit_curve", curve);
   module.def("use_curve", use_curve);
   module.def("curve_trials",
-             [](const py::tuple& given, Index degree, bool rescale, std::uint64_t seed) {
+             [](const py::tuple& given, Index degree, bool rescale, std::uint64_t seed, bool accelerate) {
                auto [model, map] = curve_trials(to_points(given), {degree, rescale});
-               return trials(model, map, seed);
+               return trials(model, map, seed, accelerate);
              });
   bind_result<AerostaticResult>(module, "Solution")
       .def("compare_with", compare_with)
       .def("warnings", [](const AerostaticResult& self) { return to_python(self.found.warnings); })
       .def("regression", regression_of);
   module.def("aerostatic", weigh);
-  module.def("aerostatic_trials", [](py::handle job, std::uint64_t seed) {
+  module.def("aerostatic_trials", [](py::handle job, std::uint64_t seed, bool accelerate) {
     const Aerostatic found = aerostatic(to_job(job));
-    return trials(found.model, aerostatic_trials(found), seed);
+    return trials(found.model, aerostatic_trials(found), seed, accelerate);
   });
 }
 

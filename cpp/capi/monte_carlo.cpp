@@ -21,6 +21,10 @@ MonteCarloOptions read_options(int64_t trials, uint64_t seed, double own_coverag
   if (double coverage = 0.0; reader.read("coverage", coverage)) {
     chosen.coverage = coverage == 0.0 ? std::nullopt : std::optional(coverage);
   }
+  reader.read("accelerate", chosen.accelerate);
+  if (int digits = 0; reader.read("digits", digits)) {
+    chosen.digits = digits;
+  }
   reader.refuse_others();
   return chosen;
 }

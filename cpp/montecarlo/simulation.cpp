@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "masscal/monte_carlo.hpp"
+#include "montecarlo/tangent.hpp"
 #include "montecarlo/worker.hpp"
 
 namespace masscal {
@@ -132,14 +133,23 @@ NonFiniteTrial::NonFiniteTrial(std::uint64_t trial_number, std::size_t output_nu
       output(output_number) {}
 
 Simulation::Simulation(const Model& model, std::uint64_t seed, const std::string& kernel,
-                       TrialMap map) {
+                       TrialMap map, bool accelerate) {
   const InstructionSet chosen = choose_instruction_set(kernel);
   const std::size_t count = map.make ? map.results : model.outputs.size();
   if (map.make && count == 0) {
     reject("a map of the trials needs one result or more");
   }
-  plan_ = std::make_shared<const Plan>(
-      Plan{montecarlo::compile(model), seed, chosen, &kernel_for(chosen), std::move(map), count});
+  Plan plan{{}, seed, chosen, &kernel_for(chosen), std::move(map), count, {}};
+  if (accelerate) {
+    plan.program = montecarlo::compile(montecarlo::Tangent(model, plan.map).beside(model));
+    std::vector<std::int32_t>& slots = plan.program.output_slots;
+    plan.linear_slots.assign(slots.end() - static_cast<std::ptrdiff_t>(count), slots.end());
+    slots.resize(slots.size() - count);
+    slots.erase(slots.begin(), slots.end() - static_cast<std::ptrdiff_t>(model.outputs.size()));
+  } else {
+    plan.program = montecarlo::compile(model);
+  }
+  plan_ = std::make_shared<const Plan>(std::move(plan));
 }
 
 std::size_t Simulation::outputs() const noexcept { return plan_->outputs; }
@@ -187,26 +197,6 @@ std::uint64_t Simulation::sum_words(std::uint64_t blocks) const {
     }
   }
   return sum;
-}
-
-MonteCarloResult monte_carlo(const Model& model, const MonteCarloOptions& options, TrialMap map) {
-  if (options.trials < 2) {
-    reject("Monte Carlo needs two trials or more, not " + std::to_string(options.trials));
-  }
-  if (options.coverage) {
-    check_coverage(*options.coverage);
-  }
-  const Simulation simulation(model, options.seed, {}, std::move(map));
-  const Summary summary = simulation.run(0, options.trials, options.coverage.has_value(),
-                                         options.threads, options.progress);
-  MonteCarloResult result{statistics(summary), {}, {}, simulation.kernel(), options.trials,
-                          options.coverage};
-  for (std::size_t i = 0; options.coverage && i < simulation.outputs(); ++i) {
-    const EmpiricalDistribution distribution(summary.histograms, i);
-    result.symmetric.push_back(distribution.symmetric_interval(*options.coverage));
-    result.shortest.push_back(distribution.shortest_interval(*options.coverage));
-  }
-  return result;
 }
 
 }  // namespace masscal

@@ -10,6 +10,35 @@
 namespace masscal {
 namespace {
 
+// Call it before the plain moments are merged.
+void absorb_control(Moments& left, const Moments& right, double share, double weight) {
+  ControlSums& to = left.control;
+  const ControlSums& from = right.control;
+  if (from.mean.size() != to.mean.size() || from.crossings.size() != to.crossings.size()) {
+    reject("of two summaries only one is accelerated");
+  }
+  const auto before = static_cast<double>(left.trials);
+  const auto added = static_cast<double>(right.trials);
+  std::size_t k = 0;
+  for (std::size_t i = 0; i < to.mean.size(); ++i) {
+    for (std::size_t j = 0; j <= i; ++j, ++k) {
+      const double gap = (right.products[k] - from.products[k]) / added -
+                         (left.products[k] - to.products[k]) / before;
+      to.scatter[k] = to.scatter[k] + from.scatter[k] + gap * gap * weight;
+      to.products[k] = to.products[k] + from.products[k] +
+                       (from.mean[i] - to.mean[i]) * (from.mean[j] - to.mean[j]) * weight;
+    }
+  }
+  for (std::size_t i = 0; i < to.mean.size(); ++i) {
+    const double step = (right.mean[i] - from.mean[i]) - (left.mean[i] - to.mean[i]);
+    to.squares[i] = to.squares[i] + from.squares[i] + step * step * weight;
+    to.mean[i] += (from.mean[i] - to.mean[i]) * share;
+  }
+  for (std::size_t at = 0; at < to.crossings.size(); ++at) {
+    to.crossings[at] += from.crossings[at];
+  }
+}
+
 // The pairwise update of Chan, Golub and LeVeque (1983).
 void absorb(Moments& left, const Moments& right) {
   const std::size_t size = left.mean.size();
@@ -20,6 +49,7 @@ void absorb(Moments& left, const Moments& right) {
   const auto added = static_cast<double>(right.trials);
   const double share = added / (before + added);
   const double weight = before * share;
+  absorb_control(left, right, share, weight);
   std::size_t k = 0;
   for (std::size_t i = 0; i < size; ++i) {
     for (std::size_t j = 0; j <= i; ++j, ++k) {
@@ -97,7 +127,7 @@ void Summary::append(const Summary& later) {
   last = later.last;
 }
 
-Statistics statistics(const Summary& summary) {
+Moments merged(const Summary& summary) {
   Moments all;
   for (const auto& [block, moments] : summary.subtrees) {
     if (block == 0) {
@@ -109,20 +139,31 @@ Statistics statistics(const Summary& summary) {
   if (summary.first != 0 || summary.last < 2 || all.trials != summary.last) {
     reject("statistics need two trials or more, from the first on");
   }
+  return all;
+}
+
+double covariance_error(double scatter, std::uint64_t trials) {
   constexpr std::uint64_t lanes = montecarlo::stream_lanes;
-  const auto trials = static_cast<double>(all.trials);
   const std::uint64_t batches =
-      all.trials / block_trials * lanes + std::min(all.trials % block_trials, lanes);
+      trials / block_trials * lanes + std::min(trials % block_trials, lanes);
+  return std::sqrt(scatter / static_cast<double>(batches - 1) / static_cast<double>(trials));
+}
+
+Statistics statistics(const Summary& summary) { return statistics(merged(summary)); }
+
+Statistics statistics(const Moments& all) {
+  const auto trials = static_cast<double>(all.trials);
   const auto size = static_cast<Index>(all.mean.size());
   Statistics result{Eigen::Map<const Vector>(all.mean.data(), size), Matrix(size, size),
-                    Matrix(size, size)};
+                    Matrix(size, size), Vector(size)};
   std::size_t k = 0;
   for (Index i = 0; i < size; ++i) {
     for (Index j = 0; j <= i; ++j, ++k) {
       result.covariance(i, j) = result.covariance(j, i) = all.products[k] / (trials - 1.0);
       result.covariance_error(i, j) = result.covariance_error(j, i) =
-          std::sqrt(all.scatter[k] / static_cast<double>(batches - 1) / trials);
+          covariance_error(all.scatter[k], all.trials);
     }
+    result.mean_error(i) = std::sqrt(result.covariance(i, i) / trials);
   }
   if (!result.covariance_error.allFinite()) {
     reject("the trials spread too widely for their moments to be held in double precision");

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <unordered_map>
+#include <utility>
 
 #include "masscal/monte_carlo.hpp"
 
@@ -106,6 +107,35 @@ Tangent::Tangent(const Model& model, const TrialMap& map) {
       gain[i].clear();
     }
   }
+}
+
+Model Tangent::beside(Model model) const {
+  Graph& graph = model.graph;
+  std::vector<NodeId> deviations(graph.inputs().size());
+  for (NodeId id = 0, end = static_cast<NodeId>(graph.nodes().size()); id < end; ++id) {
+    if (const Node node = graph.nodes()[id]; node.operation == Operation::input) {
+      const double value = graph.inputs()[node.first].value;
+      deviations[node.first] = value == 0.0 ? id : (Quantity{&graph, id} - value).node;
+    }
+  }
+  const auto sum = [&](std::vector<Term> terms, const std::vector<NodeId>& of, double constant) {
+    for (Term& term : terms) {
+      term.node = of[term.node];
+    }
+    return graph.linear(terms, constant).node;
+  };
+  std::vector<NodeId> linear_rows;
+  std::vector<NodeId> outputs;
+  for (std::size_t row = 0; row < rows.size(); ++row) {
+    linear_rows.push_back(sum(rows[row], deviations, 0.0));
+    outputs.insert(outputs.end(), {nodes[row], linear_rows.back()});
+  }
+  outputs.insert(outputs.end(), model.outputs.begin(), model.outputs.end());
+  for (std::size_t i = 0; i < gain.size(); ++i) {
+    outputs.push_back(sum(gain[i], linear_rows, estimate[i]));
+  }
+  model.outputs = std::move(outputs);
+  return model;
 }
 
 }  // namespace masscal::montecarlo

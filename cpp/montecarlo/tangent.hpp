@@ -16,6 +16,10 @@ namespace montecarlo {
 struct Tangent {
   Tangent(const Model& model, const TrialMap& map);
 
+  // The model with the linearised outputs after its own. Before both come each row's node and its
+  // linearisation, so that a program makes them together and need not keep their inputs.
+  [[nodiscard]] Model beside(Model model) const;
+
   std::vector<NodeId> nodes;            // the node that each row linearises
   std::vector<std::vector<Term>> rows;  // a term's `node` is the number of an input
   std::vector<std::vector<Term>> gain;  // a term's `node` is the number of a row

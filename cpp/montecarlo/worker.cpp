@@ -1,6 +1,7 @@
 #include "montecarlo/worker.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -41,6 +42,59 @@ void count_trials(const TileBins* tiles, std::size_t from, std::size_t to, std::
   }
 }
 
+using Lanes = std::array<double, stream_lanes>;
+
+// The moments of a block from the sums of its lanes, each of which is a batch.
+class BlockMoments {
+ public:
+  BlockMoments(const std::vector<LaneSums>& sums, std::size_t outputs, std::size_t trials)
+      : sums_(sums), count_(static_cast<double>(trials)), lanes_(std::min(stream_lanes, trials)) {
+    for (std::size_t lane = 0; lane < lanes_; ++lane) {
+      const std::size_t members = (trials - lane + stream_lanes - 1) / stream_lanes;
+      members_[lane] = static_cast<double>(members);
+    }
+    for (std::size_t i = 0; i < outputs; ++i) {
+      totals_.push_back(total(sums[row_start(i) + i + 1]));
+      shifts_.push_back(totals_[i] / count_);
+    }
+  }
+
+  // The mean less the origin.
+  [[nodiscard]] double shift(std::size_t i) const { return shifts_[i]; }
+
+  // Also gives each batch's covariance less that of the block.
+  double products(std::size_t i, std::size_t j, Lanes& gaps) const {
+    const LaneSums& sum_i = sums_[row_start(i) + i + 1];
+    const LaneSums& sum_j = sums_[row_start(j) + j + 1];
+    const LaneSums& sum_ij = sums_[row_start(i) + j];
+    const double result = total(sum_ij) - totals_[i] * shifts_[j];
+    const double offset = shifts_[i] * shifts_[j] - result / count_;
+    for (std::size_t lane = 0; lane < lanes_; ++lane) {
+      gaps[lane] =
+          (sum_ij.lanes[lane] - shifts_[i] * sum_j.lanes[lane] - shifts_[j] * sum_i.lanes[lane]) /
+              members_[lane] +
+          offset;
+    }
+    return result;
+  }
+
+  [[nodiscard]] double scatter(const Lanes& gaps) const {
+    double sum = 0.0;
+    for (std::size_t lane = 0; lane < lanes_; ++lane) {
+      sum += gaps[lane] * gaps[lane] * members_[lane];
+    }
+    return sum;
+  }
+
+ private:
+  const std::vector<LaneSums>& sums_;
+  double count_;
+  std::size_t lanes_;
+  Lanes members_{};
+  std::vector<double> totals_;
+  std::vector<double> shifts_;
+};
+
 bool is_finite(double x) { return std::isfinite(x); }
 
 }  // namespace
@@ -55,7 +109,14 @@ Worker::Worker(const Simulation::Plan& plan, const Histograms& grid, Poll poll)
       origins_(plan.outputs),
       extremes_(2 * grid.centres.size()),
       found_(block_tiles * grid.centres.size()),
-      bins_(all_bins * grid.centres.size()) {
+      bins_(all_bins * grid.centres.size()),
+      linear_origins_(plan.linear_slots.size()) {
+  for (const std::int32_t slot : plan.linear_slots) {
+    linear_.push_back(&slots_[slot]);
+  }
+  for (std::size_t i = 0; i < std::min(linear_.size(), grid.centres.size()); ++i) {
+    crossings_.emplace_back(grid.centres[i], grid.scales[i]);
+  }
   std::fill_n(slots_[slot_of_one].trials, tile_trials, 1.0);
   for (std::size_t i = 0; i < plan.outputs; ++i) {
     outputs_.push_back(
@@ -117,6 +178,8 @@ void Worker::sample(std::uint64_t block, std::size_t from, std::size_t to, doubl
 Moments Worker::summarise(std::uint64_t block, std::size_t from, std::size_t to) {
   const std::size_t size = plan_.outputs;
   sums_.assign(row_start(size), LaneSums{});
+  linear_sums_.assign(row_start(linear_.size()), LaneSums{});
+  difference_sums_.assign(2 * linear_.size(), LaneSums{});
   for_tiles(block, to, [&](std::size_t start, std::size_t count) {
     // Sums about the block's first trial lose no digits to a large mean.
     for (std::size_t i = 0; i < size && start == 0; ++i) {
@@ -131,6 +194,9 @@ Moments Worker::summarise(std::uint64_t block, std::size_t from, std::size_t to)
     for (std::size_t i = 0; i < grid_.centres.size(); ++i) {
       plan_.kernel->find_bins(*outputs_[i], grid_.centres[i], 1.0 / grid_.scales[i],
                               found_[i * block_tiles + start / tile_trials], &extremes_[2 * i]);
+    }
+    if (!linear_.empty()) {
+      add_control(start == 0, count);
     }
   });
   // One output at a time, after the block, so that the bins and the slots do not compete for L1.
@@ -151,36 +217,62 @@ Moments Worker::summarise(std::uint64_t block, std::size_t from, std::size_t to)
   return result;
 }
 
-Moments Worker::moments(std::size_t trials) const {
-  const auto count = static_cast<double>(trials);
+void Worker::add_control(bool is_first, std::size_t count) {
+  Slot* const deviations = &slots_[plan_.program.slot_count];
+  Slot difference;
+  Slot* const differences = &difference;
+  for (std::size_t i = 0; i < linear_.size(); ++i) {
+    const double* model = outputs_[i]->trials;
+    double* linear = linear_[i]->trials;
+    if (is_first) {
+      linear_origins_[i] = linear[0];
+    }
+    std::fill(linear + count, linear + tile_trials, linear_origins_[i]);
+    for (std::size_t trial = 0; trial < tile_trials; ++trial) {
+      difference.trials[trial] = model[trial] - linear[trial];
+    }
+    const double origin = origins_[i] - linear_origins_[i];
+    plan_.kernel->accumulate(&differences, 1, &origin, deviations, &difference_sums_[2 * i]);
+    if (!crossings_.empty()) {
+      crossings_[i].add(*outputs_[i], *linear_[i], count);
+    }
+  }
+  plan_.kernel->accumulate(linear_.data(), linear_.size(), linear_origins_.data(), deviations,
+                           linear_sums_.data());
+}
+
+Moments Worker::moments(std::size_t trials) {
   Moments result;
   result.trials = trials;
   result.mean.reserve(plan_.outputs);
   result.products.reserve(sums_.size());
   result.scatter.reserve(sums_.size());
-  std::vector<double> shifts(plan_.outputs);
+  ControlSums& control = result.control;
+  const BlockMoments model(sums_, plan_.outputs, trials);
+  const BlockMoments linear(linear_sums_, linear_.size(), trials);
+  Lanes gaps{};
+  Lanes linear_gaps{};
   for (std::size_t i = 0; i < plan_.outputs; ++i) {
-    const LaneSums& sum_i = sums_[row_start(i) + i + 1];
-    const double total_i = total(sum_i);
-    shifts[i] = total_i / count;
-    result.mean.push_back(origins_[i] + shifts[i]);
+    result.mean.push_back(origins_[i] + model.shift(i));
     for (std::size_t j = 0; j <= i; ++j) {
-      const LaneSums& sum_j = sums_[row_start(j) + j + 1];
-      const LaneSums& sum_ij = sums_[row_start(i) + j];
-      const double products = total(sum_ij) - total_i * shifts[j];
-      const double offset = shifts[i] * shifts[j] - products / count;
-      double scatter = 0.0;
-      for (std::size_t lane = 0; lane < std::min(stream_lanes, trials); ++lane) {
-        const std::size_t members = (trials - lane + stream_lanes - 1) / stream_lanes;
-        const double gap =
-            (sum_ij.lanes[lane] - shifts[i] * sum_j.lanes[lane] - shifts[j] * sum_i.lanes[lane]) /
-                static_cast<double>(members) +
-            offset;
-        scatter += gap * gap * static_cast<double>(members);
+      result.products.push_back(model.products(i, j, gaps));
+      result.scatter.push_back(model.scatter(gaps));
+      if (!linear_.empty()) {
+        control.products.push_back(linear.products(i, j, linear_gaps));
+        std::transform(gaps.begin(), gaps.end(), linear_gaps.begin(), gaps.begin(), std::minus());
+        control.scatter.push_back(model.scatter(gaps));
       }
-      result.products.push_back(products);
-      result.scatter.push_back(scatter);
     }
+  }
+  for (std::size_t i = 0; i < linear_.size(); ++i) {
+    control.mean.push_back(linear_origins_[i] + linear.shift(i));
+    const double sum = total(difference_sums_[2 * i + 1]);
+    control.squares.push_back(total(difference_sums_[2 * i]) -
+                              sum * (sum / static_cast<double>(trials)));
+  }
+  control.crossings.reserve(3 * control_cells * crossings_.size());
+  for (Crossings& output : crossings_) {
+    output.flush(control.crossings);
   }
   return result;
 }

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "masscal/monte_carlo.hpp"
+#include "montecarlo/cells.hpp"
 #include "montecarlo/kernel.hpp"
 #include "montecarlo/program.hpp"
 
@@ -18,6 +19,7 @@ struct Simulation::Plan {
   const montecarlo::Kernel* kernel = nullptr;
   TrialMap map;
   std::size_t outputs = 0;
+  std::vector<std::int32_t> linear_slots;  // of the linearised outputs; empty for a plain run
 };
 
 namespace montecarlo {
@@ -41,7 +43,8 @@ class Worker {
   template <class Visit>
   void for_tiles(std::uint64_t block, std::size_t to, Visit visit);
   void map_trials(std::uint64_t first, std::size_t count);
-  [[nodiscard]] Moments moments(std::size_t trials) const;
+  void add_control(bool is_first, std::size_t count);
+  Moments moments(std::size_t trials);
 
   const Simulation::Plan& plan_;
   const Histograms& grid_;
@@ -55,6 +58,13 @@ class Worker {
   std::vector<LaneSums> extremes_;
   std::vector<TileBins> found_;  // the bin of each trial of the block
   std::vector<std::uint64_t> bins_;
+
+  // These are empty for a plain run.
+  std::vector<Slot*> linear_;
+  std::vector<double> linear_origins_;
+  std::vector<LaneSums> linear_sums_;
+  std::vector<LaneSums> difference_sums_;  // two for each output
+  std::vector<Crossings> crossings_;
 };
 
 }  // namespace montecarlo

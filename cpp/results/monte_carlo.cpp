@@ -18,14 +18,25 @@ void list_validation(FieldSearch& field, const Validation& validation) {
 }
 
 std::unique_ptr<Result> monte_carlo_result(Trials subject, const MonteCarloOptions& options) {
-  const MonteCarloResult run = monte_carlo(subject.model, options, subject.map);
   std::optional<LinearModel> linear;
   if (!subject.finite_dof_is_normal && has_finite_dof(subject.model.graph)) {
     linear.emplace(subject.model, subject.map);
   }
-  const Validation validation = validate_first_order(
-      run, subject.first_order, {2, linear ? &*linear : nullptr, subject.finite_dof_is_normal});
-  const std::vector<std::string> warnings = warnings_of(validation, subject.names);
+  const ValidationOptions how{options.digits.value_or(2), linear ? &*linear : nullptr,
+                              subject.finite_dof_is_normal};
+  const MonteCarloResult run = monte_carlo(subject.model, options, subject.map, how.linear);
+  const Validation validation = validate_first_order(run, subject.first_order, how);
+  std::vector<std::string> warnings;
+  if (run.accelerated) {
+    warnings = fallback_warnings(*run.accelerated, subject.names);
+  }
+  if (!run.stable.value_or(true)) {
+    warnings.push_back("the results are not stable to " + std::to_string(how.digits) +
+                       " digits after " + std::to_string(run.trials) + " trials");
+  }
+  for (std::string& text : warnings_of(validation, subject.names)) {
+    warnings.push_back(std::move(text));
+  }
   const std::vector<Check> checks = checks_of(validation, subject.names);
   return result_with([=, names = std::move(subject.names)](FieldSearch& field) {
     field("names", names);
@@ -38,6 +49,14 @@ std::unique_ptr<Result> monte_carlo_result(Trials subject, const MonteCarloOptio
     field.each("symmetric.high", run.symmetric, &Interval::high);
     field.each("shortest.low", run.shortest, &Interval::low);
     field.each("shortest.high", run.shortest, &Interval::high);
+    field.each("symmetric.low_error", run.symmetric, &Interval::low_error);
+    field.each("symmetric.high_error", run.symmetric, &Interval::high_error);
+    field("mean_error", run.statistics.mean_error);
+    field("trials", run.trials);
+    field("stable", run.stable ? static_cast<double>(*run.stable) : missing);
+    const std::vector<bool> plain;
+    field("acceleration.moments", run.accelerated ? run.accelerated->moments : plain);
+    field("acceleration.intervals", run.accelerated ? run.accelerated->intervals : plain);
     field("stream_version", stream_version);
     field("warnings", warnings);
     list_validation(field, validation);

@@ -12,6 +12,7 @@
 #include <string>
 #include <vector>
 
+#include "masscal/acceleration.hpp"
 #include "masscal/error.hpp"
 #include "masscal/graph.hpp"
 #include "masscal/instruction_set.hpp"
@@ -53,9 +54,9 @@ struct TrialMap {
 // may use it at once.
 class Simulation {
  public:
-  // `kernel` is as for choose_instruction_set.
+  // `kernel` is as for choose_instruction_set. With `accelerate` the summaries also have ControlSums.
   Simulation(const Model& model, std::uint64_t seed, const std::string& kernel = {},
-             TrialMap map = {});
+             TrialMap map = {}, bool accelerate = false);
 
   [[nodiscard]] std::size_t outputs() const noexcept;
   [[nodiscard]] InstructionSet kernel() const noexcept;
@@ -84,6 +85,9 @@ struct MonteCarloOptions {
   int threads = 0;                        // 0 for all that the process may use
   std::optional<double> coverage = 0.95;  // none for moments only, which is faster
   Progress progress;
+  bool accelerate = false;  // see acceleration.hpp
+  // Stop when the figures are stable to this many digits (7.9). `trials` is then a limit.
+  std::optional<int> digits;
 };
 
 struct MonteCarloResult {
@@ -93,9 +97,17 @@ struct MonteCarloResult {
   InstructionSet kernel = InstructionSet::portable;
   std::uint64_t trials = 0;
   std::optional<double> coverage;
+  std::optional<bool> stable;              // if `digits` was given
+  std::optional<Accelerated> accelerated;  // which of the figures are
 };
 
+// The trials that an interval needs: the number J of 7.9.4 b.
+std::uint64_t interval_trials(double coverage);
+// Where an adaptive run tests its stability. The places are fixed, so resuming does not move the end.
+std::vector<std::uint64_t> adaptive_stops(std::uint64_t limit, std::optional<double> coverage);
+
+// `linear` is that of the same model and map, and is as for is_stable().
 MonteCarloResult monte_carlo(const Model& model, const MonteCarloOptions& options = {},
-                             TrialMap map = {});
+                             const TrialMap& map = {}, const LinearModel* linear = nullptr);
 
 }  // namespace masscal

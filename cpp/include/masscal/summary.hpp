@@ -17,6 +17,20 @@ namespace masscal {
 
 constexpr std::uint64_t block_trials = 4096;
 
+constexpr std::size_t control_cells = 896;
+
+// What an accelerated run also keeps of the linearised model L; see acceleration.hpp.
+struct ControlSums {
+  std::vector<double> mean;      // of L
+  std::vector<double> products;  // of L
+  std::vector<double> scatter;   // as in Moments, of the covariance of y less that of L
+  std::vector<double> squares;   // for each output, Σ (d − d̄)² with d = y − L
+  // Empty for moments only. Each output has `control_cells` cells on the scale of its histogram, 64
+  // to each doubling of 1 + |v|. The path from y to L in a trial covers a share s of a cell, which
+  // is negative if L is the lower. Each cell has Σ s, Σ s² and Σ s × (the s of the next cell).
+  std::vector<double> crossings;
+};
+
 // The moments of a run of trials. Matrices hold their lower triangle, row by row.
 struct Moments {
   std::uint64_t trials = 0;
@@ -26,6 +40,7 @@ struct Moments {
   // Each block has eight batches. This is Σ (batch's size) × (its covariance − that of all)², from
   // which the standard error of the covariance follows.
   std::vector<double> scatter;
+  ControlSums control;  // empty for a plain run
 };
 
 // One histogram for each output y. With v = (y − centre)/scale, there are 256 bins to each doubling
@@ -66,16 +81,21 @@ struct Statistics {
   Vector mean;
   Matrix covariance;
   Matrix covariance_error;  // the standard error of each element
+  Vector mean_error;
 };
 
 // The summary must start at trial 0 and hold two trials or more.
+Moments merged(const Summary& summary);
+Statistics statistics(const Moments& all);
 Statistics statistics(const Summary& summary);
+// The standard error of an element of the covariance, from its scatter between batches.
+double covariance_error(double scatter, std::uint64_t trials);
 
 struct Interval {
   double low = 0.0;
   double high = 0.0;
   double below = 0.0;  // the share of the trials that lie under `low`
-  // The standard errors of the ends. Only a symmetric interval has them here.
+  // The standard errors of the ends. A shortest interval of plain trials has none here.
   double low_error = 0.0;
   double high_error = 0.0;
 };

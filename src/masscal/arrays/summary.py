@@ -12,6 +12,10 @@ BLOCK_TRIALS = 4096
 BIN_BITS = 8
 OCTAVES = 24
 HALF_BINS = OCTAVES << BIN_BITS
+CONTROL_CELLS = 896
+
+# The two ends of an interval, and then their standard errors.
+Ends = tuple[float, float, float, float]
 
 
 class NonFiniteError(InputError):
@@ -23,11 +27,20 @@ class NonFiniteError(InputError):
         self.output = output
 
 
+class ControlSums(NamedTuple):
+    mean: Floats
+    products: Floats
+    scatter: Floats
+    squares: Floats
+    crossings: Floats
+
+
 class Moments(NamedTuple):
     trials: int
     mean: Floats
     products: Floats
     scatter: Floats
+    control: ControlSums | None = None
 
 
 class Histograms(NamedTuple):
@@ -52,3 +65,20 @@ class Summary(NamedTuple):
     last: int
     subtrees: dict[int, Moments]
     histograms: Histograms | None
+
+    @property
+    def is_accelerated(self) -> bool:
+        return any(moments.control for moments in self.subtrees.values())
+
+
+class Accelerated(NamedTuple):
+    """The type of the same name in cpp/include/masscal/acceleration.hpp."""
+
+    mean: Floats
+    mean_error: Floats
+    covariance: Floats
+    covariance_error: Floats
+    moments: list[bool]
+    intervals: list[bool]
+    symmetric: list[Ends]
+    shortest: list[Ends | None]

@@ -147,6 +147,7 @@ def verify(
             trials.coverage,
             digits=trials.digits,
             regions=trials.regions is not None,
+            accelerate=trials.acceleration is not None,
             progress=progress,
         )
         fresh = fresh.with_monte_carlo(replace(again, _absent=trials._absent))

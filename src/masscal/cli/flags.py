@@ -70,6 +70,11 @@ SCHEDULER = _flag(
 MONTE_CARLO = (
     _flag("--monte-carlo trials", "Check the result with N trials, such as 1e6.", "N", type=_count),
     _flag(
+        "--accelerate",
+        "Run Monte Carlo with the linearised model as a control variate. Far fewer trials then "
+        "give a stable result.",
+    ),
+    _flag(
         "--seed",
         "The seed of the trials [default: one is drawn and reported].",
         "S",

@@ -131,7 +131,10 @@ def _monte_carlo(result: Calibration, row: int) -> Element | None:
     )
     name = f"{'Mass' if statements.states_mass(result) else 'Conventional mass'} by Monte Carlo"
     mean = quantity("masscal_mean", name, real(trials.mean[row], MG, interval, nominal))
-    run = words("description", f"JCGM 101 with {trials.trials} trials and the seed {trials.seed}.")
+    method = f"JCGM 101 with {trials.trials} trials and the seed {trials.seed}."
+    if trials.acceleration:
+        method += " The linearised model served as a control variate."
+    run = words("description", method)
     return dcc("result", words("name", name), run, dcc("data", mean), refType="masscal_monteCarlo")
 
 

@@ -6,10 +6,11 @@ from masscal.montecarlo.sampling import sample_blocks, samples
 from masscal.montecarlo.single import monte_carlo
 from masscal.sampling.intervals import Histogram, Intervals
 from masscal.sampling.regions import Regions
-from masscal.sampling.result import MonteCarlo
+from masscal.sampling.result import Acceleration, MonteCarlo
 from masscal.sampling.validation import Validation
 
 __all__ = [
+    "Acceleration",
     "Histogram",
     "Intervals",
     "MonteCarlo",

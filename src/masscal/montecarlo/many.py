@@ -37,6 +37,7 @@ def monte_carlo_many(
     backend: Backend = "core",
     digits: int | None = None,
     regions: bool = False,
+    accelerate: bool = False,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> list[MonteCarlo]:
@@ -50,7 +51,7 @@ def monte_carlo_many(
         raise InputError(f"jobs must be a list of jobs or models, not a {type(jobs).__name__}")
     tasks = list(enumerate(jobs))
     options = {"trials": trials, "seed": checked_seed(seed), "coverage": coverage}
-    options |= {"digits": digits, "regions": regions}
+    options |= {"digits": digits, "regions": regions, "accelerate": accelerate}
     shared: dict[str, Any] = {**options, "method": method, "backend": backend, "threads": threads}
     workers = checked_threads(threads) if executor is None else worker_count(executor)
     results: dict[int, MonteCarlo] = {}

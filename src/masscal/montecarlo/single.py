@@ -21,6 +21,7 @@ def monte_carlo(
     backend: Backend = "core",
     digits: int | None = None,
     regions: bool = False,
+    accelerate: bool = False,
     executor: Executor | None = None,
     resume: MonteCarlo | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -28,8 +29,8 @@ def monte_carlo(
 ) -> MonteCarlo:
     """Propagate the distributions of a job's inputs, and validate the first-order result.
 
-    The result depends on the model, `seed` and `trials` alone: not on the threads, the kernel, the
-    backend, the executor or any interruption.
+    The result depends on the model, `seed`, `trials` and `accelerate` alone: not on the threads,
+    the kernel, the backend, the executor or any interruption.
 
     Args:
         job: A Job, a finished Calibration or a Model.
@@ -43,6 +44,9 @@ def monte_carlo(
         digits: Run until every figure is stable to this many significant digits of its
             uncertainty (JCGM 101, 7.9). Validation uses as many digits, or else two.
         regions: Also find the coverage regions (JCGM 102, 7.7). It draws the trials twice.
+        accelerate: Sample only the difference between the model and its linearisation, whose
+            distribution is known. For a nearly linear model, such as a calibration, the same trials
+            then give far smaller errors. Other outputs keep their plain figures, with a warning.
         executor: A Dask client or a concurrent.futures executor to spread the trials over.
         resume: An earlier result of the same model, to be extended to `trials` in all.
         checkpoint: A file that the run goes on from, if it exists, and is saved in as it goes.
@@ -60,6 +64,7 @@ def monte_carlo(
         backend=backend,
         digits=digits,
         regions=regions,
+        accelerate=accelerate,
         executor=executor,
         resume=resume,
         checkpoint=checkpoint,

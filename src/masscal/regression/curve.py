@@ -185,6 +185,7 @@ class Curve(Result):
         seed: int | None = 0,
         threads: int | None = None,
         coverage: float | None = 0.95,
+        accelerate: bool = False,
         progress: Progress | None = None,
     ) -> MonteCarlo:
         """Draw the points as normal, refit every trial, and validate the coefficients' covariance.
@@ -193,12 +194,13 @@ class Curve(Result):
         """
         names = tuple(f"a{power}" for power in range(self.degree + 1))
         return refit_trials(
-            lambda chosen: core.curve_trials(self._points, self.degree, self.rescaled, chosen),
+            lambda *how: core.curve_trials(self._points, self.degree, self.rescaled, *how),
             FirstOrder(names, "", self.coefficients, self.covariance, np.full(len(names), np.inf)),
             trials,
             seed,
             threads,
             coverage,
+            accelerate,
             progress,
         )
 

@@ -5,23 +5,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from masscal._core.montecarlo import LinearModel, Simulation, fingerprint
+from masscal._core.montecarlo import ControlVariate, LinearModel, Simulation, fingerprint
 from masscal.arrays.graph import GraphData
 from masscal.executors import Progress
 from masscal.model.model import FirstOrder
 from masscal.sampling import engine as checks
 from masscal.sampling.checkpoint import State
-from masscal.sampling.procedure import described, validated, warnings_of_inputs
+from masscal.sampling.figures import Figures
+from masscal.sampling.procedure import validated, warnings_of_inputs
 from masscal.sampling.result import MonteCarlo
 
 
 def refit_trials(
-    make: Callable[[int], tuple[Simulation, GraphData, Callable[[], LinearModel]]],
+    make: Callable[[int, bool], tuple[Simulation, GraphData, Callable[[], LinearModel]]],
     first_order: FirstOrder,
     trials: int,
     seed: int | None,
     threads: int | None,
     coverage: checks.Coverage,
+    accelerate: bool,
     progress: Progress | None,
     of_job: float = checks.USUAL_COVERAGE,
     finite_dof_is_normal: bool = False,
@@ -30,14 +32,16 @@ def refit_trials(
     trials = checks.whole_number(trials, "trials", 2, checks.MOST_TRIALS)
     seed, coverage = checks.checked_seed(seed), checks.checked_coverage(coverage, of_job)
     engine = checks.engine_for("core")
-    simulation, graph, linearise = make(seed)
+    simulation, graph, linearise = make(seed, checks.checked_switch(accelerate, "accelerate"))
+    has_t = np.isfinite(graph.input_dofs).any() and not finite_dof_is_normal
+    linear = linearise() if has_t or accelerate else None
+    control = ControlVariate(linear) if linear and accelerate else None
     summary = simulation.run(
         0, trials, coverage is not None, checks.checked_threads(threads), progress
     )
     state = State(f"{fingerprint(graph):016x}", seed, engine.STREAM_VERSION, summary)
-    result = described(state, first_order.names, "", simulation.kernel, coverage, engine)
-    has_t = np.isfinite(graph.input_dofs).any() and not finite_dof_is_normal
+    result = Figures(state, first_order.names, "", simulation.kernel, coverage, engine, control).whole()
     warnings = (*result.warnings, *warnings_of_inputs(graph, finite_dof_is_normal))
     # Without its state, masscal.monte_carlo cannot be asked to resume it as a plain graph.
     result = replace(result, warnings=warnings, _state=None)
-    return validated(result, first_order, 2, linearise() if has_t else None, finite_dof_is_normal)
+    return validated(result, first_order, 2, linear if has_t else None, finite_dof_is_normal)

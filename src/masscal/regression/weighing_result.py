@@ -140,6 +140,7 @@ class Aerostatic(Result):
         seed: int | None = 0,
         threads: int | None = None,
         coverage: Coverage = "job",
+        accelerate: bool = False,
         progress: Progress | None = None,
     ) -> MonteCarlo:
         """Draw every input of the job, refit every trial, and validate this result.
@@ -160,12 +161,13 @@ class Aerostatic(Result):
         is_normal = self.job.settings.model.finite_dof == "normal"
         covariance = self.covariance[np.ix_(places, places)]
         return refit_trials(
-            lambda chosen: core.aerostatic_trials(self.job, chosen),
+            lambda *how: core.aerostatic_trials(self.job, *how),
             FirstOrder(names, "", np.array(values), covariance, np.where(is_normal, np.inf, dofs)),
             trials,
             seed,
             threads,
             coverage,
+            accelerate,
             progress,
             self.job.settings.coverage,
             is_normal,

@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from masscal.arrays.summary import BLOCK_TRIALS, HALF_BINS, Histograms, Moments, Summary
+from masscal.arrays.summary import BLOCK_TRIALS, CONTROL_CELLS, HALF_BINS, ControlSums, Histograms, Moments, Summary
 from masscal.errors import InputError
 from masscal.io.atomic import write_file
 
 FORMAT = "masscal-checkpoint/1"
+# The same with the sums of an accelerated run, which an earlier masscal would lose.
+ACCELERATED_FORMAT = "masscal-checkpoint/2"
 
 
 class State(NamedTuple):
@@ -30,15 +32,17 @@ def save(state: State, path: Path) -> None:
     summary = state.summary
     subtrees = [summary.subtrees[block] for block in sorted(summary.subtrees)]
     header = {
-        "format": FORMAT,
+        "format": ACCELERATED_FORMAT if summary.is_accelerated else FORMAT,
         "fingerprint": state.fingerprint,
         "seed": state.seed,
         "stream_version": state.stream_version,
         "trials": summary.last,
     }
     arrays = {"header": np.array(json.dumps(header))}
-    for field in Moments._fields[1:]:
+    for field in ("mean", "products", "scatter"):
         arrays[field] = np.array([getattr(moments, field) for moments in subtrees])
+    for field in ControlSums._fields if summary.is_accelerated else ():
+        arrays[f"control_{field}"] = np.array([getattr(one.control, field) for one in subtrees])
     if summary.histograms:
         arrays |= {name: np.asarray(part) for name, part in summary.histograms._asdict().items()}
     content = io.BytesIO()
@@ -52,7 +56,7 @@ def _subtree_sizes(trials: int) -> list[int]:
     return [BLOCK_TRIALS << k for k in powers if blocks >> k & 1] + ([rest] if rest else [])
 
 
-def _summary(archive: np.lib.npyio.NpzFile, trials: int, outputs: int) -> Summary:
+def _summary(archive: np.lib.npyio.NpzFile, trials: int, outputs: int, accelerated: bool) -> Summary:
     sizes = _subtree_sizes(trials)
     pairs = outputs * (outputs + 1) // 2
 
@@ -64,8 +68,14 @@ def _summary(archive: np.lib.npyio.NpzFile, trials: int, outputs: int) -> Summar
 
     mean = floats("mean", len(sizes), outputs)
     products, scatter = floats("products", len(sizes), pairs), floats("scatter", len(sizes), pairs)
+    controls: list[ControlSums | None] = [None] * len(sizes)
+    if accelerated:
+        cells = 3 * CONTROL_CELLS * outputs if "counts" in archive else 0
+        lengths = zip(ControlSums._fields, (outputs, pairs, pairs, outputs, cells), strict=True)
+        parts = [floats(f"control_{name}", len(sizes), length) for name, length in lengths]
+        controls = [ControlSums(*sums) for sums in zip(*parts, strict=True)]
     subtrees = {
-        sum(sizes[:k]) // BLOCK_TRIALS: Moments(size, mean[k], products[k], scatter[k])
+        sum(sizes[:k]) // BLOCK_TRIALS: Moments(size, mean[k], products[k], scatter[k], controls[k])
         for k, size in enumerate(sizes)
     }
     if "counts" not in archive:
@@ -84,9 +94,11 @@ def load(path: Path) -> State | None:
     try:
         with path.open("rb") as file, np.lib.npyio.NpzFile(file) as archive:
             header = json.loads(str(archive["header"]))
-            if header["format"] != FORMAT:
-                raise ValueError(f"its format is {header['format']!r}; this masscal reads {FORMAT}")
-            summary = _summary(archive, header["trials"], archive["mean"].shape[1])
+            if (found := header["format"]) not in (FORMAT, ACCELERATED_FORMAT):
+                raise ValueError(
+                    f"its format is {found!r}; this masscal reads {FORMAT} and {ACCELERATED_FORMAT}"
+                )
+            summary = _summary(archive, header["trials"], archive["mean"].shape[1], found != FORMAT)
             return State(header["fingerprint"], header["seed"], header["stream_version"], summary)
     except FileNotFoundError:
         return None

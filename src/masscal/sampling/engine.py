@@ -3,13 +3,15 @@
 import secrets
 from collections.abc import Sequence
 from numbers import Real
-from typing import Literal, Protocol
+from typing import Any, Literal, Protocol
+
+import numpy as np
 
 from masscal import _core, reference
 from masscal._core import montecarlo as core
 from masscal.arrays import Floats
 from masscal.arrays.graph import GraphData
-from masscal.arrays.summary import Histograms, Summary
+from masscal.arrays.summary import Accelerated, Histograms, Summary
 from masscal.errors import InputError
 from masscal.executors import Progress
 from masscal.model.model import check_backend
@@ -38,12 +40,18 @@ class Distribution(Protocol):
     def shortest_interval(self, coverage: float, /) -> tuple[float, float, float]: ...
 
 
+class ControlVariate(Protocol):
+    def figures(self, summary: Summary, coverage: float | None, /) -> Accelerated: ...
+
+
 class Engine(Protocol):
     """What masscal._core.montecarlo and masscal.reference.montecarlo both provide."""
 
     STREAM_VERSION: int
 
-    def Simulation(self, graph: GraphData, seed: int, /) -> Simulation: ...  # noqa: N802
+    def Simulation(self, graph: GraphData, seed: int, accelerate: bool = False, /) -> Simulation: ...  # noqa: N802
+    def LinearModel(self, graph: GraphData, /) -> Any: ...  # noqa: N802
+    def ControlVariate(self, linear: Any, /) -> ControlVariate: ...  # noqa: N802
     def distributions(self, histograms: Histograms, /) -> Sequence[Distribution]: ...
     def join(self, earlier: Summary, later: Summary, /) -> Summary: ...
     def statistics(self, summary: Summary, /) -> tuple[Floats, Floats, Floats]: ...
@@ -63,6 +71,12 @@ def whole_number(value: object, name: str, least: int, most: int) -> int:
         if least <= number <= most:
             return number
     raise InputError(f"{name} must be a whole number from {least} to {most}, not {value!r}")
+
+
+def checked_switch(value: object, name: str) -> bool:
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    raise InputError(f"{name} must be True or False, not {value!r}")
 
 
 def checked_seed(seed: object) -> int:

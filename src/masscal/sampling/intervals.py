@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from masscal.arrays import Floats
-from masscal.arrays.summary import Histograms
+from masscal.arrays.summary import Ends, Histograms
 from masscal.results.protocol import Record
 from masscal.sampling.engine import Distribution
 
@@ -77,24 +77,22 @@ def _position_error(
     return min(anywhere, _CHERNOFF * float(np.cbrt(noise * step * step / rise)) ** 2)
 
 
-def symmetric_intervals(outputs: Sequence[Distribution], coverage: float) -> Intervals:
-    rows = []
-    for output in outputs:
-        low, high, below = output.symmetric_interval(coverage)
-        rows.append((low, high, output.quantile_error(below), output.quantile_error(1 - below)))
-    return Intervals(*np.array(rows).T.copy())
+def symmetric_ends(output: Distribution, coverage: float) -> Ends:
+    low, high, below = output.symmetric_interval(coverage)
+    return low, high, output.quantile_error(below), output.quantile_error(1 - below)
 
 
-def shortest_intervals(outputs: Sequence[Distribution], coverage: float, trials: int) -> Intervals:
-    rows = []
-    for output in outputs:
-        low, high, below = output.shortest_interval(coverage)
-        wander = _position_error(output, below, coverage, trials)
-        errors = [
-            np.hypot(output.quantile_error(p), wander and _spread(output, p, wander))
-            for p in (below, min(below + coverage, 1.0))
-        ]
-        rows.append((low, high, *errors))
+def shortest_ends(output: Distribution, coverage: float, trials: int) -> Ends:
+    low, high, below = output.shortest_interval(coverage)
+    wander = _position_error(output, below, coverage, trials)
+    low_error, high_error = (
+        np.hypot(output.quantile_error(p), wander and _spread(output, p, wander))
+        for p in (below, min(below + coverage, 1.0))
+    )
+    return low, high, low_error, high_error
+
+
+def intervals_of(rows: Sequence[Ends]) -> Intervals:
     return Intervals(*np.array(rows).T.copy())
 
 

@@ -1,17 +1,15 @@
 """The Monte Carlo procedure, from a model to its result."""
 
-import math
 import os
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from masscal._core import assess
-from masscal._core.montecarlo import LinearModel, fingerprint
+from masscal._core.montecarlo import LinearModel, adaptive_stops, fingerprint
 from masscal.arrays.graph import GraphData
-from masscal.arrays.summary import BLOCK_TRIALS, OCTAVES, NonFiniteError
+from masscal.arrays.summary import NonFiniteError
 from masscal.errors import InputError
 from masscal.executors import Executor, Progress
 from masscal.model.model import Backend, FirstOrder
@@ -21,15 +19,15 @@ from masscal.sampling.checkpoint import State
 from masscal.sampling.engine import (
     MOST_TRIALS,
     Coverage,
-    Engine,
     checked_coverage,
     checked_seed,
+    checked_switch,
     checked_threads,
     engine_for,
     whole_number,
 )
 from masscal.sampling.failure import explained
-from masscal.sampling.intervals import display_histograms, shortest_intervals, symmetric_intervals
+from masscal.sampling.figures import Figures
 from masscal.sampling.regions import find_regions
 from masscal.sampling.result import MonteCarlo
 from masscal.sampling.runner import Runner, Work
@@ -47,13 +45,14 @@ def simulate(
     backend: Backend = "core",
     digits: int | None = None,
     regions: bool = False,
+    accelerate: bool = False,
     executor: Executor | None = None,
     resume: MonteCarlo | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
 ) -> MonteCarlo:
     """Run the procedure on a model. `masscal.monte_carlo` describes the arguments."""
-    engine = engine_for(backend)
+    engine, accelerate = engine_for(backend), checked_switch(accelerate, "accelerate")
     coverage = checked_coverage(coverage, subject.coverage)
     digits = None if digits is None else whole_number(digits, "digits", 1, 15)
     if trials is None:
@@ -71,9 +70,12 @@ def simulate(
     if earlier:
         place = str(path or "the earlier result")
         _check_resumable(earlier, subject, identity, trials, coverage, place)
+        if accelerate and not earlier.summary.is_accelerated:
+            raise InputError(f"{place} holds plain trials, so it cannot go on as an accelerated run")
     histograms = earlier.summary.histograms is not None if earlier else coverage is not None
+    with_control = earlier.summary.is_accelerated if earlier else accelerate
     run = Runner(
-        Work(graph, seed, backend, histograms, threads),
+        Work(graph, seed, backend, histograms, threads, with_control),
         executor,
         progress,
         earlier.summary if earlier else None,
@@ -82,70 +84,39 @@ def simulate(
 
     is_normal = subject.finite_dof_is_normal
     linear = LinearModel(graph) if np.isfinite(graph.input_dofs).any() and not is_normal else None
+    control = None
+    if accelerate:
+        is_shared = linear is not None and backend == "core"
+        control = engine.ControlVariate(linear if is_shared else engine.LinearModel(graph))
 
-    for last in [trials] if digits is None else _adaptive_stops(run.done, trials, coverage):
+    stops, stable = [trials] if digits is None else adaptive_stops(trials, coverage), None
+    for last in [stop for stop in stops if stop >= run.done]:
         try:
             state = State(*identity, run.advance(last))
         except NonFiniteError as fault:
             raise explained(fault, model, seed, backend) from None
         kernel = "+".join(sorted(run.kernels)) or run.simulation.kernel
-        result = described(state, model.names, model.unit, kernel, coverage, engine)
-        if digits is not None:
-            result = replace(result, digits=digits, stable=assess.is_stable(result, digits, linear))
-            if result.stable:
-                break
+        figures = Figures(state, model.names, model.unit, kernel, coverage, engine, control)
+        if digits is not None and (stable := assess.is_stable(figures.brief, digits, linear)):
+            break
 
+    result = figures.whole()
     warnings = [*result.warnings, *warnings_of_inputs(graph, is_normal)]
-    if result.stable is False:
+    if stable is False:
         warnings.append(f"the results are not stable to {digits} digits after {trials} trials")
-    result = replace(result, warnings=tuple(warnings))
+    result = replace(result, digits=digits, stable=stable, warnings=tuple(warnings))
     try:
         result = validated(result, subject.first_order(backend), digits or 2, linear, is_normal)
     except InputError as error:
         warnings.append(f"there is no first-order result to validate: {error}")
         result = replace(result, warnings=tuple(warnings))
     if regions and coverage:
-        result = replace(
-            result, regions=find_regions(run, result.mean, result.covariance, coverage)
-        )
+        moments = result.mean, result.covariance
+        # A covariance that is accelerated only in part hides that an output follows from others.
+        if result.acceleration and (result.u[~np.array(result.acceleration.moments)] > 0).any():
+            moments = engine.statistics(state.summary)[:2]
+        result = replace(result, regions=find_regions(run, *moments, coverage))
     return result
-
-
-def described(
-    state: State,
-    names: tuple[str, ...],
-    unit: str,
-    kernel: str,
-    coverage: float | None,
-    engine: Engine,
-) -> MonteCarlo:
-    """The figures that follow from a summary alone."""
-    summary, trials = state.summary, state.summary.last
-    identity = (state.seed, state.stream_version, state.fingerprint, kernel)
-    result = MonteCarlo(names, unit, trials, *identity, *engine.statistics(summary), _state=state)
-    if coverage is None or (fine := summary.histograms) is None:
-        return result
-    outputs = engine.distributions(fine)
-    symmetric = symmetric_intervals(outputs, coverage)
-    warnings = []
-    if trials < (needed := _interval_trials(coverage)):
-        warnings.append(
-            f"{trials} trials are too few for a coverage probability of {coverage}; use at least "
-            f"{needed}"
-        )
-    reach = np.maximum(symmetric.high - fine.centres, fine.centres - symmetric.low) / fine.scales
-    warnings += [
-        f"the coverage intervals of {names[i]!r} end beyond its histogram and are unreliable"
-        for i in np.flatnonzero(reach > 0.99 * 2**OCTAVES)
-    ]
-    return replace(
-        result,
-        coverage=coverage,
-        symmetric=symmetric,
-        shortest=shortest_intervals(outputs, coverage, trials),
-        histograms=display_histograms(fine),
-        warnings=tuple(warnings),
-    )
 
 
 def validated(
@@ -166,22 +137,6 @@ def validated(
         too_few_dof=tuple(map(bool, found["validation.too_few_dof"])),
     )
     return replace(run, validation=validation, warnings=(*run.warnings, *found["warnings"]))
-
-
-def _interval_trials(coverage: float) -> int:
-    """The number J of JCGM 101, 7.9.4 b."""
-    return math.ceil(round(100 / (1 - coverage), 6))
-
-
-def _adaptive_stops(done: int, limit: int, coverage: float | None) -> Iterator[int]:
-    """Where stability is tested. The places are fixed, so resuming does not move the end."""
-    batch = max(assess.FEWEST_TRIALS, _interval_trials(coverage) if coverage else 0)
-    blocks = math.ceil(2 * batch / BLOCK_TRIALS)
-    while blocks * BLOCK_TRIALS < limit:
-        if blocks * BLOCK_TRIALS >= done:
-            yield blocks * BLOCK_TRIALS
-        blocks += blocks // 4
-    yield limit
 
 
 def _earlier_state(resume: MonteCarlo | None, path: Path | None) -> State | None:

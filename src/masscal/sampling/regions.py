@@ -93,7 +93,7 @@ def find_regions(run: Runner, mean: Floats, covariance: Floats, coverage: float)
     standardised = centred.with_linear_outputs(np.diag(1 / u), centred.outputs)
     whitened = standardised.with_linear_outputs(whitening, standardised.outputs)
     distances = _with_distances(whitened, standardised.outputs.tolist(), whitened.outputs.tolist())
-    again = Runner(run.work._replace(graph=distances), run.executor, run.progress)
+    again = Runner(run.work._replace(graph=distances, accelerate=False), run.executor, run.progress)
     histograms = again.advance(run.done).histograms
     assert histograms is not None
     ellipsoid, rectangle = (

@@ -12,6 +12,7 @@ from masscal.errors import InputError
 from masscal.results import Check, Result
 from masscal.results.codec import require_shape
 from masscal.results.fields import checks_in
+from masscal.results.protocol import Record
 from masscal.sampling.checkpoint import State
 from masscal.sampling.intervals import Histogram, Intervals
 from masscal.sampling.regions import Regions
@@ -24,6 +25,20 @@ Checked = TypeVar("Checked", bound=Result)
 _OF_INTERVALS = ("low", "high", "low_error", "high_error")
 _OF_VALIDATION = ("estimate", "u", "expanded", "tolerance", "difference", "allowance")
 _MATRICES = ("covariance", "covariance_error")
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Acceleration(Record):
+    """Which figures of an accelerated run use the linearised model, with an entry for each output.
+
+    `moments` says so of the mean and u, and `intervals` of both ends of the symmetric interval. The
+    other figures are those of a plain run.
+    """
+
+    moments: tuple[bool, ...]
+    # Empty for moments only.
+    intervals: tuple[bool, ...]
+    mean_error: Floats
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -62,6 +77,8 @@ class MonteCarlo(Result):
     digits: int | None = None
     stable: bool | None = None
     warnings: tuple[str, ...] = ()
+    # None for a plain run.
+    acceleration: Acceleration | None = None
     _state: State | None = None
 
     @property
@@ -79,6 +96,8 @@ class MonteCarlo(Result):
 
     @property
     def mean_error(self) -> Floats:
+        if self.acceleration:
+            return self.acceleration.mean_error
         return np.sqrt(self.covariance.diagonal() / self.trials)
 
     @property
@@ -113,6 +132,8 @@ class MonteCarlo(Result):
         require_shape(self, (size, size), *_MATRICES)
         for intervals in filter(None, (self.symmetric, self.shortest)):
             require_shape(intervals, (size,), *_OF_INTERVALS)
+        if self.acceleration:
+            require_shape(self.acceleration, (size,), "mean_error")
         if self.validation:
             require_shape(self.validation, (size,), *_OF_VALIDATION)
 
@@ -133,4 +154,5 @@ def with_run(result: Checked, field: str, trials: MonteCarlo) -> Checked:
     if getattr(result, field) is not None:
         raise InputError("this result already has its Monte Carlo check")
     changes: dict[str, Any] = {field: trials, "checks": (*result.checks, *trials.checks)}
-    return replace(result, **changes, warnings=warnings_with(trials, result.warnings))
+    changes["warnings"] = warnings_with(trials, result.warnings)
+    return replace(result, **changes)

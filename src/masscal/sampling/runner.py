@@ -26,12 +26,13 @@ class Work(NamedTuple):
     backend: str
     histograms: bool
     threads: int
+    accelerate: bool = False
 
 
 def summarise(work: Work, span: tuple[int, int]) -> tuple[Summary, str, int]:
     """An executor's task. It also tells the kernel and the stream version that it used."""
     engine = engine_for(work.backend)
-    simulation = engine.Simulation(work.graph, work.seed)
+    simulation = engine.Simulation(work.graph, work.seed, work.accelerate)
     summary = simulation.run(*span, work.histograms, work.threads, None)
     return summary, simulation.kernel, engine.STREAM_VERSION
 
@@ -40,7 +41,7 @@ def _task_trials(work: Work) -> float:
     """A rough count, from the graph's size, of the trials that take `_TASK_S`."""
     graph = work.graph
     steps = len(graph.operations) + len(graph.term_nodes) + len(graph.outputs) ** 2 / 2
-    trial_s = 1e-9 * (2 + len(graph.input_names) + 0.15 * steps)
+    trial_s = 1e-9 * (2 + len(graph.input_names) + 0.15 * steps) * (2 if work.accelerate else 1)
     return _TASK_S / trial_s * (work.threads if work.backend == "core" else 0.03)
 
 
@@ -68,7 +69,8 @@ class Runner:
 
     @cached_property
     def simulation(self) -> Simulation:
-        return engine_for(self.work.backend).Simulation(self.work.graph, self.work.seed)
+        work = self.work
+        return engine_for(work.backend).Simulation(work.graph, work.seed, work.accelerate)
 
     def advance(self, last: int) -> Summary:
         """The summary of trials 0 to `last` − 1."""

@@ -22,7 +22,8 @@ _TOO_FEW_DOF = "There are too few degrees of freedom to validate the result for 
 
 
 def run_text(run: "MonteCarlo") -> str:
-    return f"Monte Carlo: {run.trials} trials, seed {run.seed}, kernel {run.kernel}"
+    kind = "accelerated trials" if run.acceleration else "trials"
+    return f"Monte Carlo: {run.trials} {kind}, seed {run.seed}, kernel {run.kernel}"
 
 
 def _table(run: "MonteCarlo", caption: str, heading: str) -> Table:

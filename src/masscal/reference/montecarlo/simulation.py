@@ -17,7 +17,9 @@ from masscal.arrays.summary import (
     Summary,
 )
 from masscal.reference.graph import node_values
+from masscal.reference.montecarlo.cells import crossings
 from masscal.reference.montecarlo.inputs import draw_inputs
+from masscal.reference.montecarlo.linear_model import Tangent
 from masscal.reference.montecarlo.moments import block_moments, insert
 from masscal.reference.montecarlo.streams import LANES, key_of, stream
 
@@ -47,6 +49,9 @@ class _Tally:
         for counts, column in zip(self._counts, bins.T, strict=True):
             counts += np.bincount(column, minlength=2 * HALF_BINS).astype(np.uint64)
 
+    def crossings(self, rows: Floats, linear: Floats) -> Floats:
+        return np.hstack(list(map(crossings, rows.T, linear.T, self._centres, self._scales)))
+
     def histograms(self) -> Histograms:
         filled = np.flatnonzero(self._counts.any(axis=0))
         first, end = min(int(filled[0]), HALF_BINS), max(int(filled[-1]) + 1, HALF_BINS)
@@ -61,12 +66,16 @@ class Simulation:
 
     kernel = "reference"
 
-    def __init__(self, graph: GraphData, seed: int) -> None:
+    def __init__(self, graph: GraphData, seed: int, accelerate: bool = False) -> None:
+        self._tangent = Tangent(graph) if accelerate else None
         self._graph, self._seed = graph, seed
         self._keys = [key_of(name) for name in graph.input_names]
 
     def _batches(self, first: int, last: int) -> Iterator[tuple[int, Floats]]:
-        """Rows of outputs from the start of a block on, with the number of the first."""
+        """Rows of outputs from the start of a block on, with the number of the first.
+
+        The linearised outputs of an accelerated run follow the model's in each row.
+        """
         graph = self._graph
         # Every node of a batch is held at once, in about 130 MB at most or else one block.
         size = BLOCK_TRIALS * min(max(4096 // len(graph.operations), 1), 16)
@@ -80,10 +89,13 @@ class Simulation:
             self._graph, lambda i, k: stream(self._seed, self._keys[i] + k, blocks, steps)[:count]
         )
         values = node_values(self._graph, inputs)
-        return np.column_stack([np.broadcast_to(values[y], count) for y in self._graph.outputs])
+        outputs = [values[y] for y in self._graph.outputs]
+        outputs += self._tangent.trials(inputs) if self._tangent else []
+        return np.column_stack([np.broadcast_to(output, count) for output in outputs])
 
     def sample(self, first: int, last: int, threads: int = 1) -> Floats:
-        return np.vstack([rows for _, rows in self._batches(first, last)])[first % BLOCK_TRIALS :]
+        both = np.vstack([rows for _, rows in self._batches(first, last)])
+        return both[first % BLOCK_TRIALS :, : len(self._graph.outputs)]
 
     def run(
         self,
@@ -95,13 +107,17 @@ class Simulation:
     ) -> Summary:
         tally = _Tally(self.sample(0, _PILOT)) if histograms else None
         subtrees: dict[int, Moments] = {}
-        for start, rows in self._batches(first, last):
+        for start, both in self._batches(first, last):
+            rows, linear = np.hsplit(both, [len(self._graph.outputs)])
             if not np.isfinite(rows).all():
                 row, output = np.argwhere(~np.isfinite(rows))[0].tolist()
                 message = f"output {output} is not finite in trial {start + row}"
                 raise NonFiniteError(message, start + row, output)
             for offset in range(0, len(rows), BLOCK_TRIALS):
-                moments = block_moments(rows[offset : offset + BLOCK_TRIALS])
+                block = slice(offset, offset + BLOCK_TRIALS)
+                own = linear[block] if self._tangent else None
+                cells = tally.crossings(rows[block], own) if tally and own is not None else np.empty(0)
+                moments = block_moments(rows[block], own, cells)
                 insert(subtrees, (start + offset) // BLOCK_TRIALS, moments)
             if tally:
                 tally.add(rows, skip=max(first - start, 0))
