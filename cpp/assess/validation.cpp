@@ -51,6 +51,7 @@ struct Evidence {
   void add(double difference, double error, double tolerance) {
     const double size = std::abs(difference);
     largest = std::max(largest, size);
+    is_coarse = is_coarse || 50 * error > tolerance;
     rejected = rejected || size > tolerance + beyond_doubt * error;
     agreed = agreed && size <= tolerance && 2 * error <= tolerance;
   }
@@ -65,6 +66,7 @@ struct Evidence {
   double largest = 0.0;
   bool rejected = false;
   bool agreed = true;
+  bool is_coarse = false;
 };
 
 // Only outputs that vary by more than the rounding of their value have correlations.
@@ -174,6 +176,10 @@ Validation validate_first_order(const MonteCarloResult& run, const FirstOrder& f
     result.difference(at) = own.largest;
     result.too_few_dof.push_back(too_few_dof);
     result.verdicts.emplace_back(own.verdict(run.trials));
+    if (const auto& better = run.accelerated; better && own.is_coarse && !too_few_dof &&
+        (run.coverage ? better->intervals : better->moments).at(at)) {
+      result.wants_trials = result.wants_trials || result.verdicts.back() == "undecided";
+    }
   }
   result.covariance_verdict = together.verdict(run.trials);
   return result;

@@ -49,6 +49,11 @@ MonteCarloResult to_run(py::handle given) {
       run.symmetric.push_back({low(at), high(at), 0.0, low_error(at), high_error(at)});
     }
   }
+  if (const py::object flags = given.attr("acceleration"); !flags.is_none()) {
+    Accelerated& accelerated = run.accelerated.emplace();
+    accelerated.moments = flags.attr("moments").cast<std::vector<bool>>();
+    accelerated.intervals = flags.attr("intervals").cast<std::vector<bool>>();
+  }
   return run;
 }
 
@@ -62,6 +67,7 @@ std::unique_ptr<Result> validation_of(py::handle run, py::handle first, int digi
   return result_with([=](FieldSearch& field) {
     list_validation(field, found);
     field("warnings", warnings);
+    field("wants_trials", found.wants_trials);
   });
 }
 

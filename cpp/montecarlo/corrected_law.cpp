@@ -142,7 +142,7 @@ std::optional<Interval> CorrectedLaw::shortest_interval(double coverage) const {
   }
   const double noise = std::sqrt(low->error * low->error + high->error * high->error);
   const double rise = 0.5 * (length(best - reach) + length(best + reach)) - least;
-  if (!(rise > 4.0 * noise)) {
+  if (!(rise > 8.0 * noise)) {
     return std::nullopt;
   }
   const double travel = 0.5 * (inverse(best + reach) - inverse(best - reach));

@@ -44,7 +44,7 @@ def test_few_degrees_of_freedom_widen_the_interval(job, right):
     result = masscal.calibrate(job)
     assert half_width(masscal.monte_carlo(job, coverage=0.95)) == pytest.approx(right, abs=7e-4)
     for subject in (job, result):
-        run = masscal.monte_carlo(subject)
+        run = masscal.monte_carlo(subject, 4 * 10**6)
         assert run.validation.verdict == "validated"
         assert run.validation.expanded.tolist() == [one.expanded_u_mg for one in result.weights]
         assert run.passed

@@ -106,8 +106,10 @@ std::uint64_t interval_trials(double coverage);
 // Where an adaptive run tests its stability. The places are fixed, so resuming does not move the end.
 std::vector<std::uint64_t> adaptive_stops(std::uint64_t limit, std::optional<double> coverage);
 
-// `linear` is that of the same model and map, and is as for is_stable().
+// `linear` is that of the same model and map, and is as for is_stable(). An adaptive run that is
+// stable still goes on while `wants_trials` says so.
 MonteCarloResult monte_carlo(const Model& model, const MonteCarloOptions& options = {},
-                             const TrialMap& map = {}, const LinearModel* linear = nullptr);
+                             const TrialMap& map = {}, const LinearModel* linear = nullptr,
+ const std::function<bool(const MonteCarloResult&)>& wants_trials = {});
 
 }  // namespace masscal

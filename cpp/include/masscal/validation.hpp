@@ -47,6 +47,9 @@ struct Validation {
   std::vector<std::string> verdicts;
   double correlation_difference = 0.0;
   std::string covariance_verdict;  // of all estimates, uncertainties and correlations together
+  // Whether an accelerated output is undecided while its errors exceed a fiftieth of its tolerance.
+  // An adaptive run then goes on, because more trials are cheap.
+  bool wants_trials = false;
 };
 
 struct ValidationOptions {

@@ -89,6 +89,12 @@ def simulate(
         is_shared = linear is not None and backend == "core"
         control = engine.ControlVariate(linear if is_shared else engine.LinearModel(graph))
 
+    first_order, remarks = None, warnings_of_inputs(graph, is_normal)
+    try:
+        first_order = subject.first_order(backend)
+    except InputError as error:
+        remarks.append(f"there is no first-order result to validate: {error}")
+
     stops, stable = [trials] if digits is None else adaptive_stops(trials, coverage), None
     for last in [stop for stop in stops if stop >= run.done]:
         try:
@@ -98,18 +104,17 @@ def simulate(
         kernel = "+".join(sorted(run.kernels)) or run.simulation.kernel
         figures = Figures(state, model.names, model.unit, kernel, coverage, engine, control)
         if digits is not None and (stable := assess.is_stable(figures.brief, digits, linear)):
-            break
+            if not accelerate or first_order is None:
+                break
+            if not assess.validate(figures.brief, first_order, digits, linear, is_normal)["wants_trials"]:
+                break
 
     result = figures.whole()
-    warnings = [*result.warnings, *warnings_of_inputs(graph, is_normal)]
     if stable is False:
-        warnings.append(f"the results are not stable to {digits} digits after {trials} trials")
-    result = replace(result, digits=digits, stable=stable, warnings=tuple(warnings))
-    try:
-        result = validated(result, subject.first_order(backend), digits or 2, linear, is_normal)
-    except InputError as error:
-        warnings.append(f"there is no first-order result to validate: {error}")
-        result = replace(result, warnings=tuple(warnings))
+        remarks.append(f"the results are not stable to {digits} digits after {trials} trials")
+    result = replace(result, digits=digits, stable=stable, warnings=(*result.warnings, *remarks))
+    if first_order is not None:
+        result = validated(result, first_order, digits or 2, linear, is_normal)
     if regions and coverage:
         moments = result.mean, result.covariance
         # A covariance that is accelerated only in part hides that an output follows from others.

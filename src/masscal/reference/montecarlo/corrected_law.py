@@ -106,7 +106,7 @@ class CorrectedLaw:
             return None
         noise = math.sqrt(low[1] * low[1] + high[1] * high[1])
         rise = 0.5 * (length(best - reach) + length(best + reach)) - length(best)
-        if not rise > 4.0 * noise:
+        if not rise > 8.0 * noise:
             return None
         travel = 0.5 * (self._inverse(best + reach) - self._inverse(best - reach))
         curvature = rise / (travel * travel)
