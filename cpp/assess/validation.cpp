@@ -79,7 +79,7 @@ Evidence compare_correlations(const Statistics& found, const Vector& estimate,
   std::vector<Index> varying;
   for (Index i = 0; i < u.size(); ++i) {
     if (u(i) > rounding_of(estimate(i)) && found_u(i) > rounding_of(found.mean(i)) &&
- settles(options.linear, i, 2)) {
+        settles(options.linear, i, 2)) {
       for (const Index j : varying) {
         const double scale = found_u(i) * found_u(j);
         evidence.add(found.covariance(i, j) / scale - covariance(i, j) / (u(i) * u(j)),
@@ -104,7 +104,8 @@ bool is_stable(const MonteCarloResult& run, int digits, const LinearModel* linea
     const Interval ends = run.coverage ? run.symmetric[at] : Interval{};
     const bool has_mean = !run.coverage || settles(linear, at, 1);
     const bool has_u = !run.coverage || settles(linear, at, 2);
-    const double tolerance = numerical_tolerance(found.mean, has_u ? found.u : linear->u(at), digits);
+    const double tolerance =
+        numerical_tolerance(found.mean, has_u ? found.u : linear->u(at), digits);
     for (const double error : {has_mean ? found.mean_error : 0.0, has_u ? found.u_error : 0.0,
                                ends.low_error, ends.high_error}) {
       if (!(2 * error <= tolerance)) {
@@ -146,16 +147,17 @@ Validation validate_first_order(const MonteCarloResult& run, const FirstOrder& f
       if (too_few_dof) {
         evidence.agreed = false;
       } else {
-        evidence.add(found.u - std::sqrt(std::max(expected(at, at), 0.0)), found.u_error, tolerance);
+        evidence.add(found.u - std::sqrt(std::max(expected(at, at), 0.0)), found.u_error,
+                     tolerance);
       }
     };
     compare_moments(together);
     Evidence own;
     if (run.coverage) {
       const double coverage = *run.coverage;
-      const double expanded = u * (options.literal_coverage
-                                       ? t_limit(1.0 - coverage, first.dof(at))
-                                       : coverage_factor(coverage, first.dof(at)));
+      const double expanded =
+          u * (options.literal_coverage ? t_limit(1.0 - coverage, first.dof(at))
+                                        : coverage_factor(coverage, first.dof(at)));
       double& allowance = result.allowance(at);
       if (linear != nullptr && linear->varies(at) && u > 0.0) {
         const bool has_t = std::isfinite(linear->least_dof(at));
@@ -176,7 +178,8 @@ Validation validate_first_order(const MonteCarloResult& run, const FirstOrder& f
     result.difference(at) = own.largest;
     result.too_few_dof.push_back(too_few_dof);
     result.verdicts.emplace_back(own.verdict(run.trials));
-    if (const auto& better = run.accelerated; better && own.is_coarse && !too_few_dof &&
+    if (const auto& better = run.accelerated;
+        better && own.is_coarse && !too_few_dof &&
         (run.coverage ? better->intervals : better->moments).at(at)) {
       result.wants_trials = result.wants_trials || result.verdicts.back() == "undecided";
     }

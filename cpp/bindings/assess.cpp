@@ -39,7 +39,8 @@ MonteCarloResult to_run(py::handle given) {
   MonteCarloResult run;
   run.trials = given.attr("trials").cast<std::uint64_t>();
   run.statistics = {vector_in(given, "mean", count), matrix_in(given, "covariance", count),
-                    matrix_in(given, "covariance_error", count), vector_in(given, "mean_error", count)};
+                    matrix_in(given, "covariance_error", count),
+                    vector_in(given, "mean_error", count)};
   if (const py::object ends = given.attr("symmetric"); !ends.is_none()) {
     run.coverage = given.attr("coverage").cast<double>();
     const auto part = [&](const char* name) { return vector_in(ends, name, count); };
@@ -58,11 +59,12 @@ MonteCarloResult to_run(py::handle given) {
 }
 
 std::unique_ptr<Result> validation_of(py::handle run, py::handle first, int digits,
- const LinearModel* linear, bool literal_coverage) {
+                                      const LinearModel* linear, bool literal_coverage) {
   const Index count = outputs_of(run);
   const FirstOrder figures{vector_in(first, "estimate", count),
                            matrix_in(first, "covariance", count), vector_in(first, "dof", count)};
-  const Validation found = validate_first_order(to_run(run), figures, {digits, linear, literal_coverage});
+  const Validation found =
+      validate_first_order(to_run(run), figures, {digits, linear, literal_coverage});
   const auto warnings = warnings_of(found, run.attr("names").cast<std::vector<std::string>>());
   return result_with([=](FieldSearch& field) {
     list_validation(field, found);
@@ -106,8 +108,9 @@ void bind(py::module_& module) {
   });
   module.def("assess_curve", curve_consistency);
   module.def("numerical_tolerance", numerical_tolerance);
-  module.def("is_stable",
-             [](py::handle run, int digits, const LinearModel* linear) { return is_stable(to_run(run), digits, linear); });
+  module.def("is_stable", [](py::handle run, int digits, const LinearModel* linear) {
+    return is_stable(to_run(run), digits, linear);
+  });
   module.def("validate", validation_of);
   module.def("checks_of_run", checks_of_run);
   module.attr("CONVENTIONAL_AIR_KG_M3") = conventional_air_kg_m3;

@@ -118,8 +118,8 @@ py::object to_graph_data(const Model& model) {
       "input_distributions"_a = column<std::uint8_t>(graph.inputs(), &Input::distribution),
       "input_shapes"_a = column<double>(graph.inputs(), &Input::shape),
       "input_dofs"_a = column<double>(graph.inputs(), &Input::dof),
- "input_pools"_a = column<std::int32_t>(graph.inputs(), &Input::pool),"groups"_a = py::tuple(groups),
-      "outputs"_a = to_array(model.outputs));
+      "input_pools"_a = column<std::int32_t>(graph.inputs(), &Input::pool),
+      "groups"_a = py::tuple(groups), "outputs"_a = to_array(model.outputs));
 }
 
 Model from_graph_data(py::handle data) {

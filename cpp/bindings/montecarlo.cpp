@@ -69,7 +69,7 @@ Summary summary_of(py::handle data) {
     summary.subtrees[block.cast<std::uint64_t>()] = {
         moments.attr("trials").cast<std::uint64_t>(), to_vector<double>(moments.attr("mean")),
         to_vector<double>(moments.attr("products")), to_vector<double>(moments.attr("scatter")),
- control_of(moments.attr("control"))};
+        control_of(moments.attr("control"))};
   }
   return summary;
 }
@@ -137,8 +137,9 @@ Array<double> sample(const Simulation& simulation, std::uint64_t first, std::uin
 void bind(py::module_& module) {
   py::class_<Simulation>(module, "Simulation")
       .def(py::init([](py::handle graph, std::uint64_t seed, bool accelerate) {
-        return Simulation(from_graph_data(graph), seed, {}, {}, accelerate);
-      }), py::arg("graph"), py::arg("seed"), py::arg("accelerate") = false)
+             return Simulation(from_graph_data(graph), seed, {}, {}, accelerate);
+           }),
+           py::arg("graph"), py::arg("seed"), py::arg("accelerate") = false)
       .def_property_readonly("kernel", [](const Simulation& self) { return name(self.kernel()); })
       .def("run", run_simulation)
       .def("sample", sample)

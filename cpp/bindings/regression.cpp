@@ -130,11 +130,11 @@ void compare_with(AerostaticResult& self, const py::list& rows) {
 void bind(py::module_& module) {
   module.def("fit_curve", curve);
   module.def("use_curve", use_curve);
-  module.def("curve_trials",
-             [](const py::tuple& given, Index degree, bool rescale, std::uint64_t seed, bool accelerate) {
-               auto [model, map] = curve_trials(to_points(given), {degree, rescale});
-               return trials(model, map, seed, accelerate);
-             });
+  module.def("curve_trials", [](const py::tuple& given, Index degree, bool rescale,
+                                std::uint64_t seed, bool accelerate) {
+    auto [model, map] = curve_trials(to_points(given), {degree, rescale});
+    return trials(model, map, seed, accelerate);
+  });
   bind_result<AerostaticResult>(module, "Solution")
       .def("compare_with", compare_with)
       .def("warnings", [](const AerostaticResult& self) { return to_python(self.found.warnings); })

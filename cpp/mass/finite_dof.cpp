@@ -115,7 +115,8 @@ void settle_finite_dof(const Job& job, const Layout& layout, WeighingModel& mode
     return model.pools[pool_of[id]].residual_dof.value_or(inputs[id].dof);
   };
   const auto is_drawn_with_pool = [&](InputId id) {
-    const bool is_lone_t = inputs[id].distribution == Distribution::student_t && group_of[id] == no_set;
+    const bool is_lone_t =
+        inputs[id].distribution == Distribution::student_t && group_of[id] == no_set;
     return pool_of[id] != no_set && inputs[id].u > 0.0 && std::isfinite(dof_of(id)) &&
            (inputs[id].distribution == Distribution::normal || is_lone_t);
   };

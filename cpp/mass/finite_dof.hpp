@@ -9,7 +9,8 @@ namespace masscal {
 // Makes the draws and the budgets rest on the same degrees of freedom:
 //  - An input that the job makes t joins a pool with those degrees of freedom, so that they reach
 //    the coverage factor.
-//  - The normal inputs of a pool with finite degrees of freedom are drawn as t, with one χ² for all.
+//  - The normal inputs of a pool with finite degrees of freedom are drawn as t, with one χ² for
+//  all.
 //    Pools that are one estimate share it too: those with equal degrees of freedom whose inputs are
 //    fully correlated, or were estimated jointly.
 //  - A between-sequence variance from the residuals is what is left of their whole scatter, and the

@@ -45,7 +45,8 @@ void ControlVariate::correct_moments(const Moments& all, Accelerated& result) co
       u(i) = std::sqrt(variance);
       stretch(i) = std::sqrt(variance / found.covariance(i, i));
       found.mean(i) = linear_.estimate()(i) + (all.mean[i] - control.mean[i]);
-      found.mean_error(i) = std::sqrt(left / trials) + least_error * (std::abs(found.mean(i)) + u(i));
+      found.mean_error(i) =
+          std::sqrt(left / trials) + least_error * (std::abs(found.mean(i)) + u(i));
     }
     // With an output that is not accelerated, the plain correlation is kept.
     for (Index j = 0; j <= i; ++j) {

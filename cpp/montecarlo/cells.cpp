@@ -21,9 +21,9 @@ static_assert(control_cells == std::size_t{2} * 7 << (52 - place_bits));
 // NaN lands in an outermost cell.
 std::int64_t place_of(double scaled) {
   const double distance = std::abs(scaled) + 1.0;
-  const std::int64_t outward =
-      elementary::reinterpret<std::int64_t>(distance < farthest_distance ? distance : farthest_distance) -
-      bits_of_one;
+  const std::int64_t outward = elementary::reinterpret<std::int64_t>(
+                                   distance < farthest_distance ? distance : farthest_distance) -
+                               bits_of_one;
   const std::int64_t flip = -static_cast<std::int64_t>(scaled < 0.0);
   return centre_place + ((outward ^ flip) - flip);
 }
@@ -37,7 +37,10 @@ double cell_start(std::size_t cell) {
 }
 
 Crossings::Crossings(double centre, double scale)
-    : centre_(centre), inverse_scale_(1.0 / scale), cells_(control_cells), changes_(control_cells) {}
+    : centre_(centre),
+      inverse_scale_(1.0 / scale),
+      cells_(control_cells),
+      changes_(control_cells) {}
 
 void Crossings::add(const Slot& model, const Slot& linear, std::size_t count) {
   std::array<std::int64_t, tile_trials> from;

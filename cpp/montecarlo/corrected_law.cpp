@@ -45,7 +45,8 @@ double CorrectedLaw::below(std::size_t cell, double x) const {
 }
 
 std::size_t CorrectedLaw::cell_of(double probability) const {
-  return std::lower_bound(rising_.begin() + 1, rising_.end() - 1, probability) - rising_.begin() - 1;
+  return std::lower_bound(rising_.begin() + 1, rising_.end() - 1, probability) - rising_.begin() -
+         1;
 }
 
 // Bisection, and then a straight line.
@@ -101,7 +102,8 @@ std::optional<CorrectedLaw::Quantile> CorrectedLaw::quantile(double probability)
   if (!(own < worthwhile * of_plain)) {
     return std::nullopt;
   }
-  const double step = std::min(2.0 * std::sqrt(of_plain), 0.5 * std::min(probability, 1.0 - probability));
+  const double step =
+      std::min(2.0 * std::sqrt(of_plain), 0.5 * std::min(probability, 1.0 - probability));
   const double slope = (inverse(probability + step) - inverse(probability - step)) / (2.0 * step);
   const double error = slope * std::sqrt(own) + 0x1p-52 * std::abs(estimate_);
   if (!(error > 0.0 && error < plain_.quantile_error(probability))) {
@@ -149,7 +151,8 @@ std::optional<Interval> CorrectedLaw::shortest_interval(double coverage) const {
   const double curvature = rise / (travel * travel);
   const std::size_t cell = cell_of(best);
   const double tilted = noise / (curvature * (nodes_[cell + 1] - nodes_[cell]));
-  const double wander = std::min(tilted, 0.8 * std::sqrt(noise / curvature)) + travel * step / reach;
+  const double wander =
+      std::min(tilted, 0.8 * std::sqrt(noise / curvature)) + travel * step / reach;
   return Interval{low->value, high->value, best,
                   std::sqrt(low->error * low->error + wander * wander),
                   std::sqrt(high->error * high->error + wander * wander)};

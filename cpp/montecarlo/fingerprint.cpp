@@ -31,8 +31,8 @@ std::vector<Digest> input_digests(const Graph& graph) {
   const std::vector<InputId> leaders = chi_squared_leaders(graph);
   for (std::size_t id = 0; id < digests.size(); ++id) {
     if (const Input& input = graph.inputs()[id]; input.pool >= 0) {
-      digests[id] = fold(digests[id], {montecarlo::key_of(graph.inputs()[leaders[id]].name),
-                                       word_of(input.dof)});
+      digests[id] = fold(
+          digests[id], {montecarlo::key_of(graph.inputs()[leaders[id]].name), word_of(input.dof)});
     }
   }
   for (const CorrelatedGroup& group : graph.groups()) {

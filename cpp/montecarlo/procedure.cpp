@@ -63,7 +63,7 @@ std::vector<std::uint64_t> adaptive_stops(std::uint64_t limit, std::optional<dou
 
 MonteCarloResult monte_carlo(const Model& model, const MonteCarloOptions& options,
                              const TrialMap& map, const LinearModel* linear,
- const std::function<bool(const MonteCarloResult&)>& wants_trials) {
+                             const std::function<bool(const MonteCarloResult&)>& wants_trials) {
   check_options(options);
   const Simulation simulation(model, options.seed, {}, map, options.accelerate);
   std::optional<ControlVariate> control;
@@ -88,7 +88,8 @@ MonteCarloResult monte_carlo(const Model& model, const MonteCarloOptions& option
       summary.append(part);
     }
     describe(summary, control, result);
-    if (options.digits && result.stable.emplace(is_stable(result, *options.digits, linear)) && !(wants_trials && wants_trials(result))) {
+    if (options.digits && result.stable.emplace(is_stable(result, *options.digits, linear)) &&
+        !(wants_trials && wants_trials(result))) {
       break;
     }
   }

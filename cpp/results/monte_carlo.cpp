@@ -24,8 +24,11 @@ std::unique_ptr<Result> monte_carlo_result(Trials subject, const MonteCarloOptio
   }
   const ValidationOptions how{options.digits.value_or(2), linear ? &*linear : nullptr,
                               subject.finite_dof_is_normal};
-  const MonteCarloResult run = monte_carlo(subject.model, options, subject.map, how.linear, [&](const MonteCarloResult& so_far) {
- return options.accelerate && validate_first_order(so_far, subject.first_order, how).wants_trials; });
+  const MonteCarloResult run = monte_carlo(
+      subject.model, options, subject.map, how.linear, [&](const MonteCarloResult& so_far) {
+        return options.accelerate &&
+               validate_first_order(so_far, subject.first_order, how).wants_trials;
+      });
   const Validation validation = validate_first_order(run, subject.first_order, how);
   std::vector<std::string> warnings;
   if (run.accelerated) {

@@ -208,6 +208,23 @@ def test_monte_carlo(c, coverage):
             assert_same(found[f"{kind}.{end}"], getattr(getattr(expected, kind), end, []))
 
 
+@pytest.mark.parametrize("accelerate", [False, True])
+def test_an_adaptive_run(c, accelerate):
+    job, digits = elaborate_job(), 1 + accelerate
+    calibration = c.make("calibrate", c.job(job), None)
+    options = {"accelerate": int(accelerate), "digits": digits}
+    found = c.make("monte_carlo", calibration, 10**6, 7, options, None)
+    expected = masscal.monte_carlo(job, 10**6, 7, digits=digits, accelerate=accelerate)
+    assert expected.trials < 10**6
+    assert_fields(found, expected, "trials", "stable", "mean", "mean_error", "covariance")
+    for end in ("low", "high", "low_error", "high_error"):
+        assert_same(found[f"symmetric.{end}"], getattr(expected.symmetric, end))
+    assert_same(found["shortest.low"], expected.shortest.low)
+    assert_same(found["validation.expanded"], expected.validation.expanded)
+    assert_same(found["acceleration.intervals"], getattr(expected.acceleration, "intervals", []))
+    assert tuple(found.texts("validation.verdicts")) == expected.validation.verdicts
+
+
 @pytest.mark.parametrize(
     "options",
     [

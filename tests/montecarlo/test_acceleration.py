@@ -1,4 +1,4 @@
-"""Accelerated runs: right, honest about their errors, no worse than plain ones, and reproducible."""
+"""Accelerated runs: right, with honest errors, no worse than plain ones, and reproducible."""
 
 import json
 import pickle
@@ -26,7 +26,7 @@ def fast(subject, trials=20_000, **how):
 
 
 def gentle():
-    """Nearly linear outputs with every distribution, one that is curved and one that is constant."""
+    """Nearly linear outputs with every distribution, a curved one and a constant one."""
     a, b = m.multivariate_normal(["a", "b"], [1, 2], [[4, 1], [1, 1]])
     s, t = m.multivariate_t(["s", "t"], [0, 1], [[1, 0.3], [0.3, 2]], dof=7)
     shapes = (
@@ -95,7 +95,9 @@ def test_it_agrees_with_a_long_plain_run():
     one, other = fast(gentle(), seed=1), masscal.monte_carlo(gentle(), 10**6, seed=2)
     pairs = [(run.mean, run.mean_error) for run in (one, other)]
     for end in ("low", "high"):
-        pairs += [(getattr(r.symmetric, end), getattr(r.symmetric, f"{end}_error")) for r in (one, other)]
+        pairs += [
+            (getattr(r.symmetric, end), getattr(r.symmetric, f"{end}_error")) for r in (one, other)
+        ]
     kept = np.ix_([0, 1, 3], [0, 1, 3])
     pairs += [(run.covariance[kept], run.covariance_error[kept]) for run in (one, other)]
     for (a, a_error), (b, b_error) in zip(pairs[::2], pairs[1::2], strict=True):
@@ -116,7 +118,9 @@ def test_an_output_that_it_cannot_help_keeps_its_plain_figures_and_is_named():
     run, plain = fast(gentle()), masscal.monte_carlo(gentle(), 20_000)
     assert run.acceleration.moments == (True, True, False, False, False)
     assert run.acceleration.intervals == (True, True, True, False, False)
-    assert "the mean and u of 'heavy', 'curved', or for the interval of 'curved'," in run.warnings[0]
+    assert (
+        "the mean and u of 'heavy', 'curved', or for the interval of 'curved'," in run.warnings[0]
+    )
     for name in ("mean", "u", "mean_error", "u_error"):
         assert getattr(run, name)[2:].tolist() == getattr(plain, name)[2:].tolist()
     assert run.symmetric.high[3:].tolist() == plain.symmetric.high[3:].tolist()
@@ -126,7 +130,9 @@ def test_an_output_that_it_cannot_help_keeps_its_plain_figures_and_is_named():
 def test_a_model_without_a_slope_falls_back():
     x = m.normal("x", 0, 1)
     for output in (x * x, m.sqrt(abs(x))):
-        run, plain = (masscal.monte_carlo(m.Model({"y": output}), 5000, accelerate=on) for on in (True, False))
+        run, plain = (
+            masscal.monte_carlo(m.Model({"y": output}), 5000, accelerate=on) for on in (True, False)
+        )
         assert (run.u, run.symmetric.low) == (plain.u, plain.symmetric.low)
         assert "does not help" in run.warnings[0]
     with pytest.raises(NonFiniteError, match="output 'y' is nan"):
@@ -141,7 +147,12 @@ def test_example_9_3_of_jcgm_101_is_still_rejected():
 
 def test_three_digits_of_the_kilogram_need_the_fewest_trials(kilogram):
     run = fast(kilogram, None, digits=3)
-    assert (run.trials, run.stable, run.validation.verdict, run.warnings) == (20_480, True, "validated", ())
+    assert (run.trials, run.stable, run.validation.verdict, run.warnings) == (
+        20_480,
+        True,
+        "validated",
+        (),
+    )
     assert "20480 accelerated trials" in repr(run)
 
 
@@ -170,7 +181,9 @@ def test_the_split_of_the_trials_changes_no_bit(figures, tmp_path):
         assert figures(fast(model, 50_001, executor=pool)) == whole
     fast(model, 9000, checkpoint=path, backend="reference")
     assert figures(fast(model, 50_001, checkpoint=path)) == whole
-    assert [figures(run) for run in monte_carlo_many([model] * 2, 50_001, accelerate=True)] == [whole] * 2
+    assert [figures(run) for run in monte_carlo_many([model] * 2, 50_001, accelerate=True)] == [
+        whole
+    ] * 2
 
 
 def test_plain_and_accelerated_checkpoints(figures, tmp_path):
@@ -190,7 +203,9 @@ def stored_model():
 
 
 def test_stored_files_still_load_and_keep_their_bits(figures, tmp_path):
-    stored = MonteCarlo.from_json(json.loads((STORED / "monte-carlo-1-accelerated.json").read_text()))
+    stored = MonteCarlo.from_json(
+        json.loads((STORED / "monte-carlo-1-accelerated.json").read_text())
+    )
     path = shutil.copy(STORED / "checkpoint-2.npz", tmp_path)
     resumed = fast(stored_model(), checkpoint=path)
     assert figures(resumed) == figures(fast(stored_model()))
@@ -204,7 +219,9 @@ def test_a_result_survives_json_and_verifies(kilogram):
     run = fast(result, None, digits=2, regions=True)
     assert run.regions.dimension == 6
     assert pickle.loads(pickle.dumps(run)).to_json() == run.to_json()
-    stored = masscal.Calibration.from_json(json.loads(json.dumps(result.with_monte_carlo(run).to_json())))
+    stored = masscal.Calibration.from_json(
+        json.loads(json.dumps(result.with_monte_carlo(run).to_json()))
+    )
     assert stored.monte_carlo.mean_error.tolist() == run.mean_error.tolist()
     assert verify(stored).differences == ()
 

@@ -104,7 +104,7 @@ def test_the_allowance_is_what_welch_and_satterthwaite_leave_out():
 
 
 def test_a_large_allowance_is_neither_validated_nor_failed():
-    run = masscal.monte_carlo(compared(0.02, 2, count=3))
+    run = masscal.monte_carlo(compared(0.02, 2, count=3), 10**5, accelerate=True)
     assert run.validation.verdicts[1::2] == ("validated", "undecided")
     assert (run.passed, run.checks) == (True, ())
     assert any("too few degrees of freedom" in text for text in run.warnings)
@@ -149,7 +149,9 @@ def test_core_equals_reference(examples, figures, kernel):
         runs = [masscal.monte_carlo(job, 4200, backend=name) for name in ("core", "reference")]
         assert figures(runs[0]) == figures(runs[1])
         model = masscal.calibrate(job).model
-        assert model.first_order().dof.tolist() == model.first_order(backend="reference").dof.tolist()
+        assert (
+            model.first_order().dof.tolist() == model.first_order(backend="reference").dof.tolist()
+        )
 
 
 def test_an_estimated_component_is_drawn_with_the_residuals_degrees_of_freedom():
@@ -160,13 +162,17 @@ def test_an_estimated_component_is_drawn_with_the_residuals_degrees_of_freedom()
     graph = result.model._graph
     assert graph.input_dofs[graph.input_pools >= 0] == pytest.approx([5] * 12)
     run = masscal.monte_carlo(result)
-    assert half_width(run) == pytest.approx(result.weights[1].expanded_u_mg, rel=0.01)
+    of_mean = stats.t(5, scale=stats.sem(differences))
+    exact = behrens_fisher(of_mean, stats.norm(0, 0.001), 0.5 + run.coverage / 2)
+    assert half_width(run) == pytest.approx(exact, abs=3 * run.symmetric.high_error[1])
     assert run.validation.verdict == "validated"
 
 
 def test_an_aerostatic_weighing_draws_t_too(examples):
-    result = masscal.aerostatic(with_rows(masscal.load(examples / "aerostatic"), "comparisons", dof=5))
-    run = result.monte_carlo(40_000)
+    result = masscal.aerostatic(
+        with_rows(masscal.load(examples / "aerostatic"), "comparisons", dof=5)
+    )
+    run = result.monte_carlo(10_000, accelerate=True)
     (weight,) = [one for one in result.weights if one.volume_fitted][-1:]
     factor = stats.t(weight.volume_dof).ppf(0.5 + run.coverage / 2)
     assert run.validation.expanded[-1] == pytest.approx(factor * weight.u_volume_cm3, rel=1e-4)

@@ -235,7 +235,9 @@ def test_monte_carlo_confirms_the_covariance(form):
 @pytest.mark.parametrize(("degree", "noise"), [(2, 1), (1, 1), (1, 12)])
 def test_each_trial_is_the_references_refit_to_the_bit(degree, noise, kernel):
     points, _ = random_points(0, degree, "correlated", noise=noise)
-    simulation, graph = _core.regression.curve_trials(fit_curve(**points)._points, degree, False, 3)
+    simulation, graph, _ = _core.regression.curve_trials(
+        fit_curve(**points)._points, degree, False, 3, False
+    )
     twin = reference.fit_curve(**points)
     minimiser, powers = reference.Minimiser(twin.problem), twin.problem.model.powers()
     trials = 20 if noise == 1 else 8  # the reference scans a hard line slowly

@@ -152,7 +152,9 @@ def test_each_trial_of_a_line_ends_in_its_lowest_minimum(kind):
     if kind == "plain":
         points = TWO_MINIMA
         covariance = np.diag(np.concatenate([points["u_x"], points["u_y"]]) ** 2)
-    simulation, graph = _core.regression.curve_trials(fit_curve(**points)._points, 1, False, 3)
+    simulation, graph, _ = _core.regression.curve_trials(
+        fit_curve(**points)._points, 1, False, 3, False
+    )
     drawn, found = (
         reference_trials.Simulation(graph, 3).sample(0, 40, 1),
         simulation.sample(0, 40, 1),

@@ -8,10 +8,10 @@
 // This holds however curved the model is. For the mean f(y) is y, and for the covariance it is a
 // product. For the distribution function, the plain choice f(y) = [y < edge] fails: in a nearly
 // linear model hardly any trial has the edge between Y and L, so its error is mostly estimated as 0
-// and is sometimes huge. Here f falls linearly from 1 to 0 across a cell (see ControlSums), so every
-// trial in the cell tells of the difference. That difference of the two distribution functions is
-// interpolated between the cells and added to the exact one of L. So the width of the cells acts
-// only on the correction, and the bias that it leaves there is part of the stated error.
+// and is sometimes huge. Here f falls linearly from 1 to 0 across a cell (see ControlSums), so
+// every trial in the cell tells of the difference. That difference of the two distribution
+// functions is interpolated between the cells and added to the exact one of L. So the width of the
+// cells acts only on the correction, and the bias that it leaves there is part of the stated error.
 //
 // A figure is taken from the plain trials wherever the control variate does not clearly lower its
 // error, or too few trials lie near it to tell. That choice depends on the summary alone.
@@ -28,7 +28,8 @@ namespace masscal {
 
 struct Accelerated {
   Statistics statistics;
-  // For each output: whether its mean and u are accelerated, and both ends of its symmetric interval.
+  // For each output: whether its mean and u are accelerated, and both ends of its symmetric
+  // interval.
   std::vector<bool> moments;
   std::vector<bool> intervals;
   std::vector<Interval> symmetric;  // empty for moments only, as are `intervals` and `shortest`

@@ -42,10 +42,12 @@ struct Input {
   // From 0 to 1. For trapezoidal, the top's width over the base's; for curvilinear_trapezoid, the
   // half-width's own half-width over the half-width. Other distributions ignore it.
   double shape = 0.0;
-  // The degrees of freedom of u. Only student_t and a pool draw with them, and need a finite number.
+  // The degrees of freedom of u. Only student_t and a pool draw with them, and need a finite
+  // number.
   double dof = std::numeric_limits<double>::infinity();
-  // Normal inputs with the same number here, from 0 on, rest on one estimated deviation and have the
-  // same dof. A trial multiplies all their errors by one √(dof/χ²), so each is t with the scale u.
+  // Normal inputs with the same number here, from 0 on, rest on one estimated deviation and have
+  // the same dof. A trial multiplies all their errors by one √(dof/χ²), so each is t with the scale
+  // u.
   std::int32_t pool = -1;
 };
 

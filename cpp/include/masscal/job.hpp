@@ -48,8 +48,8 @@ struct Weight {
   std::optional<Day> calibrated;  // the stated correction drifts from then to the job's date
   Measured drift_mg_per_year;
   std::optional<AccuracyClass> accuracy_class;
-  Cell target_u_mg;   // the expanded uncertainty that a plan is to reach
-  Cell tolerance_mg;  // the user's own limit of the conventional correction, in place of the MPE
+  Cell target_u_mg;      // the expanded uncertainty that a plan is to reach
+  Cell tolerance_mg;     // the user's own limit of the conventional correction, in place of the MPE
   std::string material;  // gives the density of a weight that states none
   // How far the mass may have moved since its calibration: one or the other.
   Cell u_instability_mg;

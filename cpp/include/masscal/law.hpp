@@ -6,9 +6,9 @@
 // function. Only + − × ÷ √ and the project's own elementary functions are used, so the table has
 // the same bits everywhere.
 //
-// The table is good to 1e-9 for a smooth density with light tails. It is worse near a jump or a pole
-// of the density, where 4096 coefficients are too few, and for t with 2 degrees of freedom or fewer,
-// whose tails reach round the period. error() estimates both.
+// The table is good to 1e-9 for a smooth density with light tails. It is worse near a jump or a
+// pole of the density, where 4096 coefficients are too few, and for t with 2 degrees of freedom or
+// fewer, whose tails reach round the period. error() estimates both.
 #pragma once
 
 #include <vector>

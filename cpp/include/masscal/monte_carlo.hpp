@@ -54,7 +54,8 @@ struct TrialMap {
 // may use it at once.
 class Simulation {
  public:
-  // `kernel` is as for choose_instruction_set. With `accelerate` the summaries also have ControlSums.
+  // `kernel` is as for choose_instruction_set. With `accelerate` the summaries also have
+  // ControlSums.
   Simulation(const Model& model, std::uint64_t seed, const std::string& kernel = {},
              TrialMap map = {}, bool accelerate = false);
 
@@ -103,13 +104,14 @@ struct MonteCarloResult {
 
 // The trials that an interval needs: the number J of 7.9.4 b.
 std::uint64_t interval_trials(double coverage);
-// Where an adaptive run tests its stability. The places are fixed, so resuming does not move the end.
+// Where an adaptive run tests its stability. The places are fixed, so resuming does not move the
+// end.
 std::vector<std::uint64_t> adaptive_stops(std::uint64_t limit, std::optional<double> coverage);
 
 // `linear` is that of the same model and map, and is as for is_stable(). An adaptive run that is
 // stable still goes on while `wants_trials` says so.
 MonteCarloResult monte_carlo(const Model& model, const MonteCarloOptions& options = {},
                              const TrialMap& map = {}, const LinearModel* linear = nullptr,
- const std::function<bool(const MonteCarloResult&)>& wants_trials = {});
+                             const std::function<bool(const MonteCarloResult&)>& wants_trials = {});
 
 }  // namespace masscal

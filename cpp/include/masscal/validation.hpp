@@ -25,11 +25,11 @@ bool is_stable(const MonteCarloResult& run, int digits, const LinearModel* linea
 // compared instead. A verdict is "rejected" if a difference is larger beyond doubt, and "undecided"
 // if the trials are too few to tell.
 //
-// The first-order coverage factor is Student's for the effective degrees of freedom (GUM G.4). A sum
-// of t variates is not t, so even a linear model gives Monte Carlo another interval, mostly a wider
-// one. That is a difference between the two standards and no fault of the job, so it is calculated
-// exactly and allowed for: an end may lie anywhere between the two. If they differ by more than
-// 15 %, Monte Carlo confirms nothing, and the verdict is at best "undecided".
+// The first-order coverage factor is Student's for the effective degrees of freedom (GUM G.4). A
+// sum of t variates is not t, so even a linear model gives Monte Carlo another interval, mostly a
+// wider one. That is a difference between the two standards and no fault of the job, so it is
+// calculated exactly and allowed for: an end may lie anywhere between the two. If they differ by
+// more than 15 %, Monte Carlo confirms nothing, and the verdict is at best "undecided".
 //
 // u and the correlations are compared with what the linear model gives for t inputs. An output with
 // an input of 4 degrees of freedom or fewer has no reliable u, and only its interval is compared.

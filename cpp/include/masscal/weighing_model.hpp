@@ -43,7 +43,8 @@ struct VariancePool {
   // Whether it was estimated from the same data as the pools of the inputs that its members are
   // correlated with.
   bool is_joint = false;
-  // If the residuals of the fit gave the variance: their degrees of freedom, as far as they show it.
+  // If the residuals of the fit gave the variance: their degrees of freedom, as far as they show
+  // it.
   std::optional<double> residual_dof;
 };
 

@@ -30,8 +30,8 @@ from masscal.model import Model
 from masscal.model.model import Backend
 from masscal.results import Check, Result
 from masscal.results.codec import require_shape
-from masscal.sampling.subject import Subject
 from masscal.sampling.result import MonteCarlo, with_run
+from masscal.sampling.subject import Subject
 from masscal.view import View
 
 

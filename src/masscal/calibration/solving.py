@@ -10,8 +10,8 @@ from masscal._core import mass as core
 from masscal._core.montecarlo import fingerprint
 from masscal.arrays import Floats
 from masscal.calibration.migration import settings_that_give
-from masscal.errors import MasscalError
 from masscal.calibration.records import Method
+from masscal.errors import MasscalError
 from masscal.job import Job
 from masscal.job.places import locating
 from masscal.model import Model

@@ -25,7 +25,9 @@ def first_order(graph: GraphData) -> tuple[Floats, Floats, Floats]:
     variance = np.diag(covariance)
     shares = np.zeros_like(effects)
     for j in np.flatnonzero(leaders >= 0):
-        shares[:, leaders[j]] += np.where(variance == 0, 0, effects[:, j] * effects[:, j] / variance)
+        shares[:, leaders[j]] += np.where(
+            variance == 0, 0, effects[:, j] * effects[:, j] / variance
+        )
     total = np.zeros(outputs)
     for t in np.flatnonzero(leaders == np.arange(count)):
         total += shares[:, t] * shares[:, t] / graph.input_dofs[t]

@@ -40,7 +40,9 @@ def refit_trials(
         0, trials, coverage is not None, checks.checked_threads(threads), progress
     )
     state = State(f"{fingerprint(graph):016x}", seed, engine.STREAM_VERSION, summary)
-    result = Figures(state, first_order.names, "", simulation.kernel, coverage, engine, control).whole()
+    result = Figures(
+        state, first_order.names, "", simulation.kernel, coverage, engine, control
+    ).whole()
     warnings = (*result.warnings, *warnings_of_inputs(graph, finite_dof_is_normal))
     # Without its state, masscal.monte_carlo cannot be asked to resume it as a plain graph.
     result = replace(result, warnings=warnings, _state=None)

@@ -153,7 +153,12 @@ class Aerostatic(Result):
             for place, one in enumerate(self.weights)
             if one.role not in ("pad", "sensitivity")
         ] + [
-            (f"volume of {one.name} [cm3]", len(self.weights) + place, one.volume_cm3 or 0.0, one.volume_dof)
+            (
+                f"volume of {one.name} [cm3]",
+                len(self.weights) + place,
+                one.volume_cm3 or 0.0,
+                one.volume_dof,
+            )
             for place, one in enumerate(self.weights)
             if one.volume_fitted
         ]

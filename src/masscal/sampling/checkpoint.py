@@ -9,7 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from masscal.arrays.summary import BLOCK_TRIALS, CONTROL_CELLS, HALF_BINS, ControlSums, Histograms, Moments, Summary
+from masscal.arrays.summary import (
+    BLOCK_TRIALS,
+    CONTROL_CELLS,
+    HALF_BINS,
+    ControlSums,
+    Histograms,
+    Moments,
+    Summary,
+)
 from masscal.errors import InputError
 from masscal.io.atomic import write_file
 
@@ -56,7 +64,9 @@ def _subtree_sizes(trials: int) -> list[int]:
     return [BLOCK_TRIALS << k for k in powers if blocks >> k & 1] + ([rest] if rest else [])
 
 
-def _summary(archive: np.lib.npyio.NpzFile, trials: int, outputs: int, accelerated: bool) -> Summary:
+def _summary(
+    archive: np.lib.npyio.NpzFile, trials: int, outputs: int, accelerated: bool
+) -> Summary:
     sizes = _subtree_sizes(trials)
     pairs = outputs * (outputs + 1) // 2
 

@@ -49,7 +49,9 @@ class Engine(Protocol):
 
     STREAM_VERSION: int
 
-    def Simulation(self, graph: GraphData, seed: int, accelerate: bool = False, /) -> Simulation: ...  # noqa: N802
+    def Simulation(  # noqa: N802
+        self, graph: GraphData, seed: int, accelerate: bool = False, /
+    ) -> Simulation: ...
     def LinearModel(self, graph: GraphData, /) -> Any: ...  # noqa: N802
     def ControlVariate(self, linear: Any, /) -> ControlVariate: ...  # noqa: N802
     def distributions(self, histograms: Histograms, /) -> Sequence[Distribution]: ...

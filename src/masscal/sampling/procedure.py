@@ -71,7 +71,9 @@ def simulate(
         place = str(path or "the earlier result")
         _check_resumable(earlier, subject, identity, trials, coverage, place)
         if accelerate and not earlier.summary.is_accelerated:
-            raise InputError(f"{place} holds plain trials, so it cannot go on as an accelerated run")
+            raise InputError(
+                f"{place} holds plain trials, so it cannot go on as an accelerated run"
+            )
     histograms = earlier.summary.histograms is not None if earlier else coverage is not None
     with_control = earlier.summary.is_accelerated if earlier else accelerate
     run = Runner(
@@ -106,7 +108,9 @@ def simulate(
         if digits is not None and (stable := assess.is_stable(figures.brief, digits, linear)):
             if not accelerate or first_order is None:
                 break
-            if not assess.validate(figures.brief, first_order, digits, linear, is_normal)["wants_trials"]:
+            if not assess.validate(figures.brief, first_order, digits, linear, is_normal)[
+                "wants_trials"
+            ]:
                 break
 
     result = figures.whole()
@@ -158,7 +162,12 @@ def _earlier_state(resume: MonteCarlo | None, path: Path | None) -> State | None
 
 
 def _check_resumable(
-    earlier: State, subject: Subject, identity: tuple[str, int, int], trials: int, coverage: float | None, place: str
+    earlier: State,
+    subject: Subject,
+    identity: tuple[str, int, int],
+    trials: int,
+    coverage: float | None,
+    place: str,
 ) -> None:
     model, seed, version = identity
     done, has_histograms = earlier.summary.last, earlier.summary.histograms is not None

@@ -25,7 +25,7 @@ def _position(scaled: Floats) -> NDArray[np.int64]:
 
 @np.errstate(all="ignore")
 def crossings(model: Floats, linear: Floats, centre: float, scale: float) -> Floats:
-    """The three sums of each cell over one block of one output, added in the order of the trials."""
+    """The three sums of each cell over one block of one output, added trial by trial."""
     a, b = (_position((y - centre) * (1.0 / scale)) for y in (model, linear))
     low, high, sign = np.minimum(a, b), np.maximum(a, b), np.where(a < b, 1.0, -1.0)
     first, last = low // _CELL, high // _CELL

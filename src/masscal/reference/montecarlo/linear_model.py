@@ -100,7 +100,7 @@ class LinearModel:
 
     @np.errstate(all="ignore")
     def covariance(self) -> Floats:
-        """The covariance as the inputs are drawn. It means nothing where `least_dof` is 2 or less."""
+        """The covariance as the inputs are drawn. It needs a `least_dof` above 2."""
         inflated = (self._dofs > 2) & (self._dofs < np.inf)
         squares = np.where(inflated, self._dofs / (self._dofs - 2.0), 1.0)
         weighted = self._effects * squares

@@ -51,7 +51,9 @@ def block_moments(rows: Floats, linear: Floats | None, crossings: Floats) -> Mom
     own, own_gaps = _with_gaps(linear)
     squares = np.hstack([_with_gaps(column[:, None])[0].products for column in (rows - linear).T])
     scatter = _scatter(gaps - own_gaps, len(rows))
-    return moments._replace(control=ControlSums(own.mean, own.products, scatter, squares, crossings))
+    return moments._replace(
+        control=ControlSums(own.mean, own.products, scatter, squares, crossings)
+    )
 
 
 def _merged_control(left: Moments, right: Moments, share: float) -> ControlSums | None:

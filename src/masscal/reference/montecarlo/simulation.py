@@ -116,7 +116,9 @@ class Simulation:
             for offset in range(0, len(rows), BLOCK_TRIALS):
                 block = slice(offset, offset + BLOCK_TRIALS)
                 own = linear[block] if self._tangent else None
-                cells = tally.crossings(rows[block], own) if tally and own is not None else np.empty(0)
+                cells = (
+                    tally.crossings(rows[block], own) if tally and own is not None else np.empty(0)
+                )
                 moments = block_moments(rows[block], own, cells)
                 insert(subtrees, (start + offset) // BLOCK_TRIALS, moments)
             if tally:

@@ -37,10 +37,19 @@ def bent(quantity, law, function):
     """A rising function of one variate. It takes the module with the elementary functions."""
 
     def expect(of):
-        ends = np.clip(law.support(), -3000, 3000) if law.dist.name == "t" else law.interval(1 - 1e-16)
+        ends = (
+            np.clip(law.support(), -3000, 3000) if law.dist.name == "t" else law.interval(1 - 1e-16)
+        )
         ends = np.clip(ends, -3000, 3000 if law.dist.name == "t" else 40)
         points = [x for x in (-30, -3, 0, 3, 30) if ends[0] < x < ends[1]]
-        return integrate.quad(lambda x: of(x) * law.pdf(x), *ends, points=points, epsabs=1e-13, epsrel=1e-12, limit=200)[0]
+        return integrate.quad(
+            lambda x: of(x) * law.pdf(x),
+            *ends,
+            points=points,
+            epsabs=1e-13,
+            epsrel=1e-12,
+            limit=200,
+        )[0]
 
     mean = expect(function)
     u = np.sqrt(expect(lambda x: (function(x) - mean) ** 2))
@@ -76,7 +85,9 @@ def family(a):
         "rectangular": bent(r, stats.uniform(-1, 2), grown),
         "two rectangles": bent(r + s, stats.triang(0.5, -2, 4), grown),
         "exponential": bent(m.exponential("e", 1), stats.expon(), lambda z: z + a * z * z / 2),
-        "t": bent(m.student_t("t", 0, 1, dof=8), stats.t(8), lambda z: z + a * np.sqrt(1 + z * z) / 2),
+        "t": bent(
+            m.student_t("t", 0, 1, dof=8), stats.t(8), lambda z: z + a * np.sqrt(1 + z * z) / 2
+        ),
     }
 
 
@@ -89,11 +100,21 @@ def study(known, seeds, trials):
         one, other = run.symmetric, run.shortest
         return (
             [run.mean, run.u, one.low, one.high, other.low, other.high] - exact,
-            [run.mean_error, run.u_error, one.low_error, one.high_error, other.low_error, other.high_error],
+            [
+                run.mean_error,
+                run.u_error,
+                one.low_error,
+                one.high_error,
+                other.low_error,
+                other.high_error,
+            ],
         )
 
     def runs(**how):
-        found = [figures(masscal.monte_carlo(model, trials, seed, 1, COVERAGE, **how)) for seed in range(seeds)]
+        found = [
+            figures(masscal.monte_carlo(model, trials, seed, 1, COVERAGE, **how))
+            for seed in range(seeds)
+        ]
         return np.swapaxes(found, 0, 1)
 
     return *runs(accelerate=True), runs()[0]
@@ -105,7 +126,10 @@ def rms(values, axis=0):
 
 if __name__ == "__main__":
     seeds, trials = (*map(int, sys.argv[1:]), *(200, 20_480)[len(sys.argv) - 1 :])
-    print("rms of error over stated error, and then the plain run's variance over this one's:", *FIGURES)
+    print(
+        "rms of error over stated error, and then the plain run's variance over this one's:",
+        *FIGURES,
+    )
     for a in (1e-4, 1e-2, 0.1, 0.5):
         known = family(a)
         errors, stated, plain = study(known, seeds, trials)
