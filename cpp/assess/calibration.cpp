@@ -204,7 +204,8 @@ void assess_weights(const Job& job, const Calibration& found, CalibrationAssessm
     const ConventionalMass conventional{
         found.conventional_corrections_mg(at), result.conventional_masses.back().u_mg,
         result.conventional_masses.back().dof, found.u_buoyancy_left_out_mg(at),
-        !found.layout.in_air && buoyancy != Buoyancy::corrected && buoyancy != Buoyancy::ignored};
+        (!found.layout.in_air || found.layout.assumed_air_kg_m3) &&
+            buoyancy != Buoyancy::corrected && buoyancy != Buoyancy::ignored};
     result.conformity.push_back(
         assess_conformity(job, job.weights[at], conventional, result.checks));
   }

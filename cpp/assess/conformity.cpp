@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "assess/wording.hpp"
+#include "mass/assumptions.hpp"
 #include "mass/buoyancy.hpp"
 #include "masscal/capabilities.hpp"
 #include "masscal/density_limits.hpp"
@@ -190,6 +191,9 @@ std::optional<double> tolerance_mg(const Job& job, const Weight& weight) {
 Conformity assess_conformity(const Job& job, const Weight& weight, const ConventionalMass& found,
                              std::vector<Check>& checks) {
   Conformity result;
+  if (is_known_by_class(weight)) {
+    return result;  // its class is an input, not a finding
+  }
   VerdictWords words{"Tolerance", "tolerance", " mg"};
   if (!weight.tolerance_mg) {
     result.accuracy_class = class_of(job, weight);

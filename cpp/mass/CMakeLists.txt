@@ -1,5 +1,6 @@
 target_sources(masscal_core PRIVATE
   air.cpp
+  assumptions.cpp
   atmosphere.cpp
   balances.cpp
   budget.cpp
@@ -15,14 +16,18 @@ target_sources(masscal_core PRIVATE
   inputs.cpp
   layout.cpp
   limits.cpp
+  load_checks.cpp
   loads.cpp
+  magnetism.cpp
   open_choices.cpp
   orthogonal.cpp
+  own_terms.cpp
   propagation.cpp
   rounding.cpp
   rows.cpp
   scale.cpp
   sequences.cpp
+  shifts.cpp
   stamps.cpp
   validate.cpp
   variances.cpp

@@ -1,3 +1,4 @@
+#include "mass/assumptions.hpp"
 #include "mass/model_parts.hpp"
 
 namespace masscal {
@@ -52,6 +53,13 @@ Air Atmosphere::at(const Weighing& weighing, const Climate& climate, const std::
   if (const Measured& cell = climate.temperature_c; cell.value) {
     temperature = sensor(weighing, "temperature", subject, *cell.value, cell.u, temperature_);
     air.warming = *temperature - 20.0;
+  }
+
+  if (weighing.has_assumed_air) {
+    // Its error is in each weight's uncorrected buoyancy, together with that of the volume.
+    air.density = inputs_.graph().constant(air_at_altitude(settings_.altitude_m.value_or(0.0)));
+    density_.u = 0.0;
+    return air;
   }
 
   bool is_exact = false;

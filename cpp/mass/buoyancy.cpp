@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "mass/assumptions.hpp"
 #include "mass/validate.hpp"
 #include "masscal/density_limits.hpp"
 #include "masscal/weighing_model.hpp"
@@ -40,7 +41,44 @@ bool judges_a_fine_class(const Job& job) {
   });
 }
 
+// Returns whether the job takes its air from the altitude.
+bool assume_air(const Job& job, Layout& layout) {
+  if (!job.air.altitude_m) {
+    return false;
+  }
+  if (layout.in_air) {
+    layout.warnings.push_back(
+        {"air.altitude_m has no effect, because the job states its air", {"settings"}});
+    return false;
+  }
+  if (job.air.buoyancy == Buoyancy::corrected || job.air.buoyancy == Buoyancy::ignored) {
+    reject(std::string("air.altitude_m asks for a buoyancy correction, but air.buoyancy is \"") +
+               name_of(job.air.buoyancy) + "\"; remove one of the two",
+           {"settings"});
+  }
+  const double density = air_at_altitude(*job.air.altitude_m);
+  layout.assumed_air_kg_m3 = density;
+  layout.in_air = true;
+  layout.buoyancy = BuoyancyInBudget::all_weights;
+  for (Weighing& weighing : layout.weighings) {
+    weighing.in_air = weighing.has_assumed_air = true;
+    weighing.in_vacuum = false;
+  }
+  const auto shown = [](double value) { return to_text(std::round(value * 1e4) / 1e4) + " kg/m³"; };
+  layout.warnings.push_back({"the air was not measured, so its density is assumed to be " +
+                                 shown(density) + ", from the altitude of " +
+                                 to_text(*job.air.altitude_m) +
+                                 " m, with u = " + shown(u_of_unmeasured_air(job, layout)),
+                             {"settings"}});
+  return true;
+}
+
 }  // namespace
+
+double u_of_unmeasured_air(const Job& job, const Layout& layout) {
+  return layout.assumed_air_kg_m3 && job.air.u_density_kg_m3 > 0.0 ? job.air.u_density_kg_m3
+                                                                   : u_unmeasured_air_kg_m3;
+}
 
 std::optional<AccuracyClass> class_of(const Job& job, const Weight& weight) {
   return weight.accuracy_class || weight.role != Role::unknown ? weight.accuracy_class
@@ -76,6 +114,9 @@ bool is_conventional_without_air(const Job& job, const Layout& layout) {
 }
 
 void settle_buoyancy(const Job& job, Layout& layout) {
+  if (assume_air(job, layout)) {
+    return;
+  }
   const Buoyancy chosen = job.air.buoyancy;
   if (chosen == Buoyancy::corrected) {
     for (const Weighing& weighing : layout.weighings) {

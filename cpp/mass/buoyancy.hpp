@@ -18,6 +18,9 @@ namespace masscal {
 // 0.12 / √3
 constexpr double u_unmeasured_air_kg_m3 = 0.06928203230275509;
 
+// The same, unless the job knows the air of its altitude better.
+double u_of_unmeasured_air(const Job& job, const Layout& layout);
+
 // The job's class is that of the weights under calibration, not of the laboratory's own.
 std::optional<AccuracyClass> class_of(const Job& job, const Weight& weight);
 
@@ -40,7 +43,7 @@ ExcessVolume excess_volume(const Job& job, const Weight& weight);
 // conventional if they say so, or if nothing suggests a density other than 8000 kg/m³.
 bool is_conventional_without_air(const Job& job, const Layout& layout);
 
-// Decides Layout::buoyancy, and warns of volumes that nothing uses.
+// Decides Layout::buoyancy and the air of the altitude, and warns of volumes that nothing uses.
 void settle_buoyancy(const Job& job, Layout& layout);
 
 }  // namespace masscal

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "mass/assumptions.hpp"
 #include "mass/buoyancy.hpp"
 #include "mass/estimators.hpp"
 #include "mass/finite_dof.hpp"
@@ -269,9 +270,9 @@ bool masses_agree(const Job& job, const ModelOptions& assumed, const Calibration
   return true;
 }
 
-Calibration fit_job(const Job& job, Method method, bool correlate_references) {
+Calibration fit_job(const Job& job, Layout layout, Method method, bool correlate_references) {
   Calibration result;
-  result.layout = lay_out(job);
+  result.layout = std::move(layout);
   result.estimated = estimated_weights(job);
   ModelOptions assumed;
   assumed.correlate_references = correlate_references;
@@ -326,15 +327,28 @@ Calibration fit_job(const Job& job, Method method, bool correlate_references) {
   return result;
 }
 
-}  // namespace
-
-Calibration calibrate(const Job& job, Method method) {
-  Calibration result = fit_job(job, method, false);
+Calibration calibrate_as_stated(const Job& job, Layout layout, Method method) {
+  Calibration result = fit_job(job, std::move(layout), method, false);
   if (should_correlate_references(job, result)) {
-    result = fit_job(job, method, true);
+    result = fit_job(job, std::move(result.layout), method, true);
   }
   weigh_open_choices(job, result);
   return result;
+}
+
+}  // namespace
+
+Calibration calibrate(const Job& job, Method method) {
+  Layout layout = lay_out(job);
+  std::vector<AssumedDensity> assumed = assume_densities(job, layout);
+  if (assumed.empty()) {
+    return calibrate_as_stated(job, std::move(layout), method);
+  }
+  const Job completed = with_densities(job, assumed);
+  layout = lay_out(completed);
+  add_warnings(job, assumed, layout.warnings);
+  layout.assumed_densities = std::move(assumed);
+  return calibrate_as_stated(completed, std::move(layout), method);
 }
 
 Vector sensitivities(const Calibration& calibration, const Vector& coefficients,

@@ -9,6 +9,8 @@
 #include "mass/cycles.hpp"
 #include "mass/exclusions.hpp"
 #include "mass/limits.hpp"
+#include "mass/load_checks.hpp"
+#include "mass/magnetism.hpp"
 #include "mass/stamps.hpp"
 #include "mass/validate.hpp"
 
@@ -248,14 +250,6 @@ class Resolver {
     recognise_cycle(job_, loads, stated.cycle, stated.drift_order, sequence);
   }
 
-  [[nodiscard]] double nominal_of(const Members& load) const {
-    double sum = 0.0;
-    for (const std::size_t member : load) {
-      sum += is_accessory(job_.weights[member].role) ? 0.0 : job_.weights[member].nominal_mg;
-    }
-    return sum;
-  }
-
   [[nodiscard]] Members weights_of(Members load) const {
     const auto accessory = [&](std::size_t at) { return is_accessory(job_.weights[at].role); };
     load.erase(std::remove_if(load.begin(), load.end(), accessory), load.end());
@@ -269,22 +263,14 @@ class Resolver {
               "' already belongs to another comparison or sequence; give this one a different name",
           weighing.place);
     }
-    weighing.nominal_mg = nominal_of(weighing.loads.front());
+    weighing.nominal_mg = nominal_of(job_, weighing.loads.front());
     for (std::size_t load = 1; load < weighing.loads.size(); ++load) {
-      const double nominal = nominal_of(weighing.loads[load]);
+      const double nominal = nominal_of(job_, weighing.loads[load]);
       if (nominal == 0.0 || weighing.nominal_mg == 0.0) {
         reject(
             "one side has no weight; each side needs at least one that is not a pad or a "
             "sensitivity weight",
             weighing.place);
-      }
-      // The limit allows for rounding in the sums. A real mismatch of 1 mg in 5 t is 2e-10.
-      if (std::abs(nominal - weighing.nominal_mg) > 1e-13 * nominal) {
-        reject("the nominal masses of the sides differ: " + describe(job_, weighing.loads[load]) +
-                   " is " + to_text(nominal / 1e3) + " g, but " +
-                   describe(job_, weighing.loads.front()) + " is " +
-                   to_text(weighing.nominal_mg / 1e3) + " g",
-               weighing.place);
       }
       if (weights_of(weighing.loads[load]) == weights_of(weighing.loads[load - 1])) {
         reject("the loads " + describe(job_, weighing.loads[load - 1]) + " and " +
@@ -373,6 +359,8 @@ Layout lay_out(const Job& job) {
   require_within_limits(job, layout);
   check_air_is_complete(job, layout);
   settle_buoyancy(job, layout);
+  check_loads(job, layout);
+  warn_of_magnetism(job, layout.warnings);
   warn_of_exact_volumes(job, layout);
   return layout;
 }

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "mass/assumptions.hpp"
 #include "mass/buoyancy.hpp"
 #include "mass/model_parts.hpp"
 #include "mass/validate.hpp"
@@ -23,6 +24,33 @@ const char* source_of(Role role) {
 
 std::optional<NodeId> node_of(const Maybe& quantity) {
   return quantity ? std::optional(quantity->node) : std::nullopt;
+}
+
+Maybe magnetism_of(const Weight& weight, Inputs& inputs) {
+  const Measured& cell = weight.magnetism_mg;
+  if (!cell.value && !cell.u) {
+    return std::nullopt;
+  }
+  return -inputs.measured("magnetism", weight.name, cell.value.value_or(0.0), cell.u);
+}
+
+Maybe instability_of(const Weight& weight, Inputs& inputs) {
+  const Cell& limit = weight.instability_limit_mg;
+  const double u = limit ? *limit / std::sqrt(3.0) : weight.u_instability_mg.value_or(0.0);
+  return u == 0.0 ? std::nullopt
+                  : inputs.error("instability of " + weight.name, "instability", u, false,
+                                 limit ? Distribution::rectangular : Distribution::normal);
+}
+
+// A reference that is known only by its class lies anywhere within its limits. Several references
+// must be able to count as correlated, and Monte Carlo can then draw only normal errors.
+Distribution distribution_of_correction(const Job& job, const Weight& weight) {
+  const auto is_reference = [](const auto& row) { return row.role == Role::reference; };
+  const bool is_alone =
+      is_known_by_class(weight) &&
+      std::count_if(job.weights.begin(), job.weights.end(), is_reference) == 1 &&
+      std::none_of(job.combinations.begin(), job.combinations.end(), is_reference);
+  return is_alone ? Distribution::rectangular : Distribution::normal;
 }
 
 }  // namespace
@@ -72,6 +100,7 @@ Weights::Weights(const Job& job, const Layout& layout, const ModelOptions& optio
       own.steady = height * *gradient * (mass / 1e3);
     }
     own.steady = own.steady + uncorrected_buoyancy_of(weight);
+    own.steady = own.steady + magnetism_of(weight, inputs);
     const Maybe correction = stated_correction_of(index, mass, own.volume, model);
     if (is_accessory(weight.role) && correction) {
       own.steady = plus(-weight.nominal_mg - *correction, own.steady);
@@ -115,20 +144,20 @@ Maybe Weights::uncorrected_buoyancy_of(const Weight& weight) {
     return std::nullopt;
   }
   const ExcessVolume excess = excess_volume(job_, weight);
+  const double u_air = u_of_unmeasured_air(job_, layout_);
   if (excess.value_cm3 != 0.0 && !unmeasured_air_) {
-    unmeasured_air_ = inputs_.error("unmeasured air", "buoyancy", u_unmeasured_air_kg_m3);
+    unmeasured_air_ = inputs_.error("unmeasured air", "buoyancy", u_air);
   }
   const Maybe of_air = unmeasured_air_ ? Maybe(*unmeasured_air_ * excess.value_cm3) : std::nullopt;
-  return of_air + inputs_.error("buoyancy of " + weight.name, "buoyancy",
-                                u_unmeasured_air_kg_m3 * excess.u_cm3);
+  return of_air + inputs_.error("buoyancy of " + weight.name, "buoyancy", u_air * excess.u_cm3);
 }
 
 Maybe Weights::stated_correction_of(std::size_t index, double mass_mg, const Maybe& volume,
                                     WeighingModel& model) {
-  const Weight& weight = job_.weights[index];
-  if (weight.role == Role::unknown) {
+  if (job_.weights[index].role == Role::unknown) {
     return std::nullopt;
   }
+  const Weight weight = with_stated_correction(job_.weights[index], {"weights", index});
   const Cell& conventional = weight.conventional_correction_mg;
   VolumeInCorrection share{0.0, weight.correction_mg.u.value_or(0.0)};
   if (weight.calibration_air_density_kg_m3 && model.volume_inputs[index]) {
@@ -138,7 +167,8 @@ Maybe Weights::stated_correction_of(std::size_t index, double mass_mg, const May
   const double u = share.u_rest_mg;
   Quantity correction =
       inputs_.add({"correction of " + weight.name, source_of(weight.role),
-                   weight.correction_mg.value.value_or(conventional.value_or(0.0)), u},
+                   weight.correction_mg.value.value_or(conventional.value_or(0.0)), u,
+                   distribution_of_correction(job_, job_.weights[index])},
                   false);
   model.correction_inputs[index] = inputs_.id(correction);
   if (weight.dof) {
@@ -154,7 +184,7 @@ Maybe Weights::stated_correction_of(std::size_t index, double mass_mg, const May
   if (conventional && layout_.in_air) {
     if (!volume) {
       reject("'" + weight.name + "' needs a volume or density, to turn its conventional " +
-                 "correction into a mass",
+                 "correction into a mass; or give its 'material' or its 'class'",
              {"weights", index});
     }
     const Quantity excess = *volume - weight.nominal_mg / conventional_density_kg_m3;
@@ -167,7 +197,7 @@ Maybe Weights::stated_correction_of(std::size_t index, double mass_mg, const May
         (static_cast<int>(*job_.date) - static_cast<int>(*weight.calibrated)) / 365.25;
     correction = correction + inputs_.measured("drift", weight.name, *cell.value, cell.u) * years;
   }
-  return correction;
+  return plus(correction, instability_of(weight, inputs_));
 }
 
 LoadSums Weights::sums(const Members& plus, const Members& minus, const Weighing& weighing) {
@@ -187,7 +217,9 @@ LoadSums Weights::sums(const Members& plus, const Members& minus, const Weighing
       if (!weighing.in_vacuum && !own.volume &&
           !std::all_of(weighing.loads.begin(), weighing.loads.end(), holds)) {
         reject("'" + weight.name + "' needs a volume or density for its buoyancy in '" +
-                   weighing.name + "' (masscal aerostatic fits a missing volume)",
+                   weighing.name +
+                   "'. A 'class' or a known 'material', such as stainless steel or brass, lets "
+                   "masscal assume one, and masscal aerostatic fits a missing volume",
                {"weights", member});
       }
       for (const auto& [terms, term] :

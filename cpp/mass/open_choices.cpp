@@ -438,6 +438,9 @@ std::vector<Effect> effects_of_weights(const Calibration& result) {
 }
 
 void weigh_unmeasured_air(const Job& job, const std::vector<Output>& outputs, Calibration& result) {
+  if (result.layout.in_air) {
+    return;
+  }
   const BuoyancyInBudget in_budget = result.layout.buoyancy;
   const std::string remedy =
       ". Give the air of the weighings and the weights' densities, or set air.buoyancy to "

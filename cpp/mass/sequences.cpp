@@ -67,7 +67,7 @@ std::vector<Air> air_of_readings(const ModelParts& parts, const Weighing& sequen
     const Climate& climate = climate_of(parts.job, sequence, air.size());
     air.push_back(
         parts.atmosphere.at(sequence, climate, label(sequence, air.size()), {"readings", row}));
-    has_density.push_back(has_air(climate));
+    has_density.push_back(has_air(climate) || sequence.has_assumed_air);
     has_temperature.push_back(climate.temperature_c.value.has_value());
   }
   interpolate(parts.model.graph, sequence.times, has_density, air, &Air::density);

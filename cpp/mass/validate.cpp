@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "mass/assumptions.hpp"
 #include "mass/exclusions.hpp"
 #include "mass/requirements.hpp"
 
@@ -104,7 +105,27 @@ void check_weight(const Job& job, const Weight& weight, const Place& place,
     }
     stated.value = weight.conventional_correction_mg;
   }
-  check_stated(subject, weight.role, stated, place, warnings);
+  if (is_known_by_class(weight)) {
+    const double u = with_stated_correction(weight, place).correction_mg.u.value_or(0.0);
+    warnings.push_back(
+        {"the reference " + subject +
+             " has no correction, so it is known only by its class. Its conventional mass is "
+             "assumed to be the nominal one, within the maximum permissible error of " +
+             to_text(u * std::sqrt(3.0)) + " mg",
+         place});
+  } else {
+    check_stated(subject, weight.role, stated, place, warnings);
+  }
+  if (weight.u_instability_mg && weight.instability_limit_mg) {
+    reject(subject + " has both 'u instability' and 'instability limit'; give only one of them",
+           place);
+  }
+  if (weight.role == Role::unknown && (weight.u_instability_mg || weight.instability_limit_mg)) {
+    warnings.push_back({"the instability of " + subject +
+                            " is not used, because its role is 'unknown'; to add an uncertainty to "
+                            "its result, use the table 'terms'",
+                        place});
+  }
   if (stated.value && weight.nominal_mg + *stated.value <= 0.0) {
     reject(subject + " has a correction of " + to_text(*stated.value) +
                " mg, which would make its mass zero or negative; check the correction and its unit",

@@ -6,7 +6,9 @@
 #include <map>
 
 #include "mass/model_parts.hpp"
+#include "mass/own_terms.hpp"
 #include "mass/scale.hpp"
+#include "mass/shifts.hpp"
 
 namespace masscal {
 namespace {
@@ -150,6 +152,9 @@ WeighingModel build_weighing_model(const Job& job, const Layout& layout,
   add_comparisons(parts);
   add_sequences(parts);
   keep_persisting_rounding(parts);
+  remove_nominal_differences(parts);
+  add_eccentricity(parts);
+  add_own_terms(parts);
   refer_scales_to_fit(parts, options.fitted_differences_mg);
   atmosphere.finish();
   if (job.model.estimate_variance_factor) {

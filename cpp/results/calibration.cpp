@@ -54,6 +54,23 @@ void list_weights(FieldSearch& field, const Calibration& found, const Assessed& 
   field.each("conformity.climate_met", conformity, &Conformity::climate_met);
 }
 
+void list_assumptions(FieldSearch& field, const Calibration& found) {
+  using One = const std::optional<AssumedDensity>&;
+  const auto densities = [&] {
+    std::vector<std::optional<AssumedDensity>> of_weights(found.has_conventional.size());
+    for (const AssumedDensity& one : found.layout.assumed_densities) {
+      of_weights[one.weight] = one;
+    }
+    return of_weights;
+  };
+  field.each("assumed_density.basis", densities,
+             [](One one) { return !one ? "" : (one->is_of_material ? "material" : "class"); });
+  field.each("assumed_density.density_kg_m3", densities,
+             [](One one) { return one ? one->density_kg_m3 : missing; });
+  field.each("assumed_density.u_density_kg_m3", densities,
+             [](One one) { return one ? one->u_kg_m3 : missing; });
+}
+
 template <class Source>
 void list_places(FieldSearch& field, const std::string& prefix, const Source& records) {
   field.each(prefix + "table", records, [](const auto& one) { return one.place.table; });
@@ -123,6 +140,7 @@ void CalibrationResult::list(FieldSearch& field) const {
   };
   field.each("names", job.weights, &Weight::name);
   list_weights(field, found, assessed);
+  list_assumptions(field, found);
   field("chi2", found.chi2);
   field("dof", found.dof);
   list_consistency(field, [&]() -> const Consistency& { return assessed(); });

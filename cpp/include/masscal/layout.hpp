@@ -29,11 +29,12 @@ struct Weighing {
   std::string name;  // unique in the job
   Place place;       // of the comparison, or of the sequence's first reading
   std::vector<Members> loads;
-  double nominal_mg = 0.0;    // of each load
-  std::size_t balance = 0;    // in Layout::balances
-  bool in_air = false;        // whether it states its air
-  bool in_vacuum = true;      // whether it states none, or only a density of exactly 0
-  std::size_t first_row = 0;  // of its differences, among those of the job
+  double nominal_mg = 0.0;       // of the first load
+  std::size_t balance = 0;       // in Layout::balances
+  bool in_air = false;           // whether it states its air
+  bool in_vacuum = true;         // whether it states none, or only a density of exactly 0
+  bool has_assumed_air = false;  // that of the altitude; it then counts as stated
+  std::size_t first_row = 0;     // of its differences, among those of the job
 
   // Of a sequence. Its loads leave out the sensitivity weight of a double substitution.
   std::vector<std::size_t> readings;  // positions in Job::readings
@@ -58,6 +59,14 @@ struct Sides {
 // The weights whose uncorrected buoyancy is an input of the model.
 enum class BuoyancyInBudget : std::uint8_t { none, stated_volumes, all_weights };
 
+// The density of a weight that states none, from its material or else from its class.
+struct AssumedDensity {
+  std::size_t weight = 0;
+  bool is_of_material = false;
+  double density_kg_m3 = 0.0;
+  double u_kg_m3 = 0.0;
+};
+
 struct Layout {
   std::vector<Weighing> weighings;  // the comparisons, then the sequences
   std::size_t rows = 0;             // differences in all
@@ -66,6 +75,8 @@ struct Layout {
   std::vector<Sides> combinations;
   bool in_air = false;  // whether any weighing is
   BuoyancyInBudget buoyancy = BuoyancyInBudget::none;
+  Cell assumed_air_kg_m3;  // from the altitude, in a job that measured no air
+  std::vector<AssumedDensity> assumed_densities;  // only calibrate() assumes any
   std::vector<Warning> warnings;
 };
 

@@ -5,9 +5,9 @@
 //     Σ m = K I + Σ ρ V (1 + γ (t − 20)) + Σ G m h − pads + errors + the balance's zero and drift,
 //
 // summed over the load's weights of mass m, volume V, cubic expansion γ and height h. K is the
-// balance's scale and G the relative gravity gradient. The nominal masses of the loads are equal,
-// so a difference of two loads is a difference of corrections. docs/model.md lists each input and
-// what it is common to.
+// balance's scale and G the relative gravity gradient. A difference of two loads, less that of
+// their nominal masses, is a difference of corrections. docs/model.md lists each input and what it
+// is common to.
 //
 // Where m itself enters a correction (G m h, and V = m / density), it is a constant from
 // `approximate_corrections_mg`. calibrate() repeats the fit until those agree with the result.

@@ -4,6 +4,7 @@ from .fitting import calibrate
 from .methods import MethodComparison, compare_methods
 from .records import (
     METHODS,
+    AssumedDensity,
     BalanceResult,
     Check,
     Conformity,
@@ -21,6 +22,7 @@ from .verification import Verification, verify
 
 __all__ = [
     "METHODS",
+    "AssumedDensity",
     "BalanceResult",
     "Calibration",
     "Check",

@@ -8,7 +8,14 @@ from masscal._core import mass as core
 from masscal.arrays import Floats
 from masscal.calibration import diagnostics
 from masscal.calibration.estimates import coefficients_of, estimate, estimates
-from masscal.calibration.records import BalanceResult, Conformity, Estimate, Method, WeightResult
+from masscal.calibration.records import (
+    AssumedDensity,
+    BalanceResult,
+    Conformity,
+    Estimate,
+    Method,
+    WeightResult,
+)
 from masscal.calibration.result import Calibration
 from masscal.calibration.solving import solve, solve_in_numpy
 from masscal.environment import software_versions
@@ -46,6 +53,10 @@ def _weights(
         role=[weight.role for weight in job.weights],
         conventional=[None if one.u_mg is None else one for one in conventional],
         conformity=[one if one.mpe_mg else None for one in verdicts],
+        assumed_density=[
+            one if one.basis else None
+            for one in records(AssumedDensity, solution, "assumed_density.")
+        ],
     )
 
 

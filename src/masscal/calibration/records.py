@@ -68,6 +68,15 @@ class Conformity:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class AssumedDensity:
+    """The density that served for a weight whose job states none."""
+
+    basis: Literal["material", "class"]
+    density_kg_m3: float
+    u_density_kg_m3: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class WeightResult(Estimate):
     """The correction of one weight, with its conventional mass and its conformity."""
 
@@ -75,6 +84,7 @@ class WeightResult(Estimate):
     # None where the job does not determine it: that needs the volume and the air density.
     conventional: Estimate | None
     conformity: Conformity | None
+    assumed_density: AssumedDensity | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

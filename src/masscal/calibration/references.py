@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from masscal.calibration.assumptions import weights_as_used
 from masscal.calibration.records import WeightResult
 from masscal.calibration.result import Calibration
 from masscal.errors import InputError
 from masscal.job import Correlation, Job, Weight
+from masscal.job.climate import is_in_air
 from masscal.job.declaration import weight_properties
 from masscal.job.places import place
 
@@ -45,11 +47,6 @@ def _carried(
     )
 
 
-def _is_in_air(job: Job) -> bool:
-    rows = (*job.comparisons, *job.readings)
-    return any(row.air_density_kg_m3 is not None or row.pressure_pa is not None for row in rows)
-
-
 def with_references(job: Job, earlier: Calibration) -> Job:
     """A job whose references take their corrections from an earlier result.
 
@@ -61,7 +58,7 @@ def with_references(job: Job, earlier: Calibration) -> Job:
     The two jobs' sensors and balances count as independent. The earlier result's failed checks
     become warnings.
     """
-    before = {weight.name: weight for weight in earlier.job.weights}
+    before = {weight.name: weight for weight in weights_as_used(earlier)}
     names = [w.name for w in job.weights if w.role == "reference" and w.name in before]
     if not names:
         raise InputError(
@@ -73,10 +70,15 @@ def with_references(job: Job, earlier: Calibration) -> Job:
         for check in earlier.checks
         if check.fails_result
     ]
-    if _is_in_air(job) != _is_in_air(earlier.job):
+    if is_in_air(job) != is_in_air(earlier.job):
         warnings.append(
             "Only one of this job and the earlier result corrects for buoyancy, so their "
             "corrections may not be of the same kind."
+        )
+    if assumed := [name for name in names if earlier[name].assumed_density]:
+        warnings.append(
+            f"The density of {', '.join(assumed)} was assumed in the earlier result, and the same "
+            "density is used here."
         )
     job = replace(job, warnings=(*job.warnings, *warnings))
     weights = tuple(
@@ -88,7 +90,7 @@ def with_references(job: Job, earlier: Calibration) -> Job:
 
     graph = earlier.model._graph
     inputs = {name: at for at, name in enumerate(graph.input_names) if graph.input_u[at] > 0}
-    in_air = _is_in_air(job)
+    in_air = is_in_air(job)
     kinds = [known.quantity for known in weight_properties() if in_air or not known.needs_air]
     shared = [f"{kind} of {name}" for name in names for kind in kinds]
     shared = [name for name in shared if name in inputs]

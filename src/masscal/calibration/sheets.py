@@ -81,19 +81,22 @@ def _records(records: Sequence[object]) -> Sheet:
     return [header, *([getattr(record, key) for key in keys] for record in records)]
 
 
-def workbook_sheets(result: "Calibration") -> dict[str, Sheet]:
-    names, estimates = result.names, (*result.weights, *result.combinations)
+def _budget(estimates: Sequence[Estimate]) -> Sheet:
     sources = list(dict.fromkeys(source for one in estimates for source in one.budget_mg2))
+    rows = ((one.name, *map(one.budget_mg2.get, sources)) for one in estimates)
+    return [("variance [mg2]", *sources), *rows]
+
+
+def workbook_sheets(result: "Calibration") -> dict[str, Sheet]:
+    names = result.names
     tables: dict[str, Sheet] = {
         "results": _results(result),
         "warnings": [("warning",), *((text,) for text in result.warnings)],
         "covariance": _matrix("[mg2]", names, result.covariance_mg2),
         "conventional covariance": _matrix("[mg2]", names, _conventional_covariance(result)),
         "correlation": _matrix("[1]", names, result.correlation),
-        "budget": [
-            ("variance [mg2]", *sources),
-            *((one.name, *map(one.budget_mg2.get, sources)) for one in estimates),
-        ],
+        "budget": _budget((*result.weights, *result.combinations)),
+        "conventional budget": _budget([w.conventional for w in result.weights if w.conventional]),
         "checks": _records(result.checks),
         "residuals": _records(result.residuals),
     }

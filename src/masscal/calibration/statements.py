@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from masscal.calibration.records import Estimate
 from masscal.job import Combination, Job
-from masscal.job.climate import climate_ranges, is_in_air
+from masscal.job.climate import climate_ranges, is_air_assumed, is_in_air
 from masscal.view.rounding import significant
 
 if TYPE_CHECKING:
@@ -17,10 +17,6 @@ METHOD_TITLES = {
     "ols": "ordinary least squares",
     "orthogonal": "the orthogonal method",
 }
-DECISION_RULE = (
-    "A weight conforms if U ≤ MPE/3 and |conventional correction| + U ≤ MPE (OIML R 111-1, "
-    "clause 5). The limits on density, magnetism and surface were not assessed."
-)
 CONVENTIONAL_MASS = (
     "The conventional mass is the mass of a body of 8000 kg/m³ that balances the weight in air of "
     "1.2 kg/m³ at 20 °C."
@@ -54,9 +50,9 @@ def decision_rule(job: Job) -> str:
 def states_mass(result: "Calibration") -> bool:
     """False where conventional masses were compared without air, which gives no true mass."""
     job = result.job
-    stated = (w.conventional_correction_mg for w in job.weights if w.role == "reference")
+    stated = any(w.correction_mg is not None for w in job.weights if w.role == "reference")
     restrained = any(row.role == "reference" for row in job.combinations)
-    return is_in_air(job) or restrained or None in stated
+    return is_in_air(job) or restrained or stated
 
 
 def customer_combinations(result: "Calibration") -> Iterator[tuple[Combination, Estimate]]:
@@ -99,6 +95,11 @@ def buoyancy_statement(result: "Calibration") -> str:
         if any(weight.conventional for weight in result.weights):
             return f"{text} Mass and conventional mass are taken as equal, as for 8000 kg/m³."
         return text
+    if is_air_assumed(job):
+        return (
+            "Air buoyancy was corrected. The air was not measured, and its density was assumed "
+            f"from the altitude of {job.settings.air.altitude_m:g} m."
+        )
     if "pressure_pa" in climate_ranges(job):
         formula = job.settings.air.formula.upper()
         return f"Air buoyancy was corrected, with the air density from the {formula} formula."
@@ -114,6 +115,12 @@ def method_statements(result: "Calibration") -> Iterator[str]:
         "comparisons share."
     )
     yield buoyancy_statement(result)
+    for basis in ("material", "class"):
+        weights = (
+            w for w in result.weights if w.assumed_density and w.assumed_density.basis == basis
+        )
+        if names := ", ".join(weight.name for weight in weights):
+            yield f"The density of {names} was assumed from the {basis}."
     if not fit.condition_holds:
         treatment = "adjusts them" if result.method == "gauss-markov" else "holds them fixed"
         yield f"The comparisons also check the references against each other. The fit {treatment}."

@@ -193,7 +193,13 @@ def _budgets(result: "Calibration") -> Iterator[Block]:
         return
     yield Figure("Each source's share of the variance.", "budget", result)
     budgets = [(e.name, e.budget_mg2, e.u_mg) for e in (*result.weights, *result.combinations)]
-    yield from budget_blocks("Standard uncertainty by source [mg]", budgets)
+    kind = "mass" if statements.states_mass(result) else "conventional mass"
+    yield from budget_blocks(f"Standard uncertainty of the {kind} by source [mg]", budgets)
+    # Without air, this table would repeat the first.
+    others = [(w.name, e.budget_mg2, e.u_mg) for w in result.weights if (e := w.conventional)]
+    if others != budgets[: len(others)]:
+        caption = "Standard uncertainty of the conventional mass by source [mg]"
+        yield from budget_blocks(caption, others)
     most = 4 if len(result.weights) <= 12 else 1
     rows = [
         ("" if at else weight.name, weight.u_mg, part)

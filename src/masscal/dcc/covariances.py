@@ -9,6 +9,7 @@ import numpy as np
 from masscal._core.assess import chi2_limit
 from masscal.arrays import Floats
 from masscal.calibration import Calibration, Estimate
+from masscal.calibration.assumptions import weights_as_used
 from masscal.calibration.statements import states_mass
 from masscal.dcc.elements import Element, dcc, quantity, si, words
 from masscal.dcc.vocabulary import MG, PROPERTIES, Unit, in_si, property_id
@@ -82,9 +83,9 @@ def _with_properties(result: Calibration, keys: Mapping[int, str]) -> tuple[list
     """The items' uncertain properties, and the covariance of the masses followed by those."""
     graph, rows = result.model._graph, list(keys)
     uncertain = {name: at for at, name in enumerate(graph.input_names) if graph.input_u[at] > 0}
-    entries, inputs = [], []
+    entries, inputs, weights = [], [], weights_as_used(result)
     for row, key in keys.items():
-        weight = result.job.weights[row]
+        weight = weights[row]
         for kind, known in PROPERTIES.items():
             value, name = getattr(weight, known.field), f"{kind} of {weight.name}"
             if value is not None and name in uncertain:

@@ -7,6 +7,7 @@ from lxml import etree
 
 from masscal.calibration import Calibration, Conformity, Estimate, statements
 from masscal.calibration.as_found import as_found_result
+from masscal.calibration.assumptions import as_used
 from masscal.calibration.conformity import outcome_of
 from masscal.dcc.administration import (
     OIML,
@@ -193,7 +194,7 @@ def _item_result(result: Calibration, row: int, item: str, key: str) -> Element:
         results.append(
             _result(*kind, weight.conventional, job, f"{key}_conventional", weight.conformity)
         )
-    inputs = _properties(result.job.weights[row], key)
+    inputs = _properties(as_used(result.job.weights[row], weight.assumed_density), key)
     name = given("name", weight.name)
     return _measurement(result, name, (*results, _monte_carlo(result, row)), [item], inputs)
 

@@ -91,7 +91,12 @@ def settle_capitals(
             headings[at] = dataclasses.replace(heading, expanded=False, k=None)
             continue
         # In a header that is written in capitals, "U Volume" may be either kind.
-        is_unclear = column in columns and text.startswith("U") and heading.k is None
+        is_unclear = (
+            column in columns
+            and column.header != "u"
+            and text.startswith("U")
+            and heading.k is None
+        )
         if has_k or heading.k is not None:
             if is_unclear and not any(header[other][0].islower() for other in headings):
                 warnings.append(

@@ -125,7 +125,11 @@ def unit_warnings(job: Job, tables: Mapping[str, Mapping[str, list[Any]]]) -> It
         yield from _summary(
             (row, f"the {label} of {value:g} mg is large for a load of {load / 1000:g} g")
             for row, load in loads
-            if load and abs(value := getattr(row, field) or 0.0) > _error_bound_mg(load)
+            if load
+            and abs(value := getattr(row, field) or 0.0) > _error_bound_mg(load)
+            # Sides of unequal nominal mass have a large difference.
+            and abs(value - load + sum(nominal_mg.get(name, 0.0) for name in row.minus))
+            > _error_bound_mg(load)
         )
     # The best comparators reach a few parts in 10¹⁰, and about 0.05 µg at the smallest loads.
     yield from _summary(

@@ -30,9 +30,18 @@ def climate_ranges(job: Job) -> dict[str, tuple[float, float]]:
     return {field: (min(values), max(values)) for field, values in logged.items() if values}
 
 
-def is_in_air(job: Job) -> bool:
+def _states_air(job: Job) -> bool:
     return any(
         row.air_density_kg_m3 is not None or row.pressure_pa is not None
         for rows in (job.comparisons, job.readings, job.climate)
         for row in rows
     )
+
+
+def is_air_assumed(job: Job) -> bool:
+    """Whether the air density comes from the altitude."""
+    return job.settings.air.altitude_m is not None and not _states_air(job)
+
+
+def is_in_air(job: Job) -> bool:
+    return job.settings.air.altitude_m is not None or _states_air(job)
