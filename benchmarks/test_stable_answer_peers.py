@@ -32,6 +32,13 @@ def plain_run():
     return masscal.monte_carlo(JOB, digits=3, threads=1)
 
 
+def test_masscal_accelerated(measure):
+    run = partial(masscal.monte_carlo, JOB, digits=3, threads=1, accelerate=True)
+    result = measure(GROUP, "masscal, accelerated", run, rounds=10)
+    assert result.stable
+    check(result.mean_mg, result.covariance_mg2, plain_run().trials)
+
+
 def test_masscal_plain(measure, note):
     plain_run.cache_clear()
     result = measure(GROUP, "masscal, plain", plain_run, rounds=1, warmup=0)

@@ -12,6 +12,7 @@ target_sources(masscal_core PRIVATE
   conformity.cpp
   distributions.cpp
   estimated_variances.cpp
+  largest_eigenvalue.cpp
   regression.cpp
   scale.cpp
   validation.cpp

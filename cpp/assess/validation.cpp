@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdlib>
 
+#include "assess/largest_eigenvalue.hpp"
 #include "assess/wording.hpp"
 #include "masscal/distributions.hpp"
 
@@ -15,6 +16,8 @@ namespace {
 constexpr double beyond_doubt = 4.0;
 // An interval of k = 2 that is too short by this share still holds 92 % of a normal distribution.
 constexpr double largest_allowance = 0.15;
+// The share of the tolerance that a run for a validation goes to (JCGM 101, 8.2).
+constexpr double validation_share = 0.2;
 
 // Whether the trials give an output's mean (order 1) or variance (order 2) with a finite error.
 bool settles(const LinearModel* linear, Index at, int order) {
@@ -69,26 +72,98 @@ struct Evidence {
   bool is_coarse = false;
 };
 
+bool varies(const Vector& value, const Matrix& covariance, Index at) {
+  return std::sqrt(covariance(at, at)) > rounding_of(value(at));
+}
+
 // Only outputs that vary by more than the rounding of their value have correlations.
-Evidence compare_correlations(const Statistics& found, const Vector& estimate,
-                              const Matrix& covariance, const ValidationOptions& options) {
-  const Vector u = covariance.diagonal().cwiseSqrt();
-  const Vector found_u = found.covariance.diagonal().cwiseSqrt();
-  const double tolerance = half_unit(-options.digits);
-  Evidence evidence;
-  std::vector<Index> varying;
-  for (Index i = 0; i < u.size(); ++i) {
-    if (u(i) > rounding_of(estimate(i)) && found_u(i) > rounding_of(found.mean(i)) &&
-        settles(options.linear, i, 2)) {
-      for (const Index j : varying) {
-        const double scale = found_u(i) * found_u(j);
-        evidence.add(found.covariance(i, j) / scale - covariance(i, j) / (u(i) * u(j)),
-                     found.covariance_error(i, j) / scale, tolerance);
-      }
-      varying.push_back(i);
+std::vector<Index> outputs_with_correlations(const Statistics& found, const LinearModel* linear) {
+  std::vector<Index> chosen;
+  for (Index at = 0; at < found.mean.size(); ++at) {
+    if (varies(found.mean, found.covariance, at) && settles(linear, at, 2)) {
+      chosen.push_back(at);
     }
   }
+  return chosen;
+}
+
+Evidence compare_correlations(const Statistics& found, const Matrix& covariance,
+                              const std::vector<Index>& chosen, int digits) {
+  const Vector u = covariance.diagonal().cwiseSqrt();
+  const Vector found_u = found.covariance.diagonal().cwiseSqrt();
+  const double tolerance = half_unit(-digits);
+  Evidence evidence;
+  for (auto next = chosen.begin(); next != chosen.end(); ++next) {
+    std::for_each(chosen.begin(), next, [&, i = *next](Index j) {
+      const double scale = found_u(i) * found_u(j);
+      evidence.add(found.covariance(i, j) / scale - covariance(i, j) / (u(i) * u(j)),
+                   found.covariance_error(i, j) / scale, tolerance);
+    });
+  }
   return evidence;
+}
+
+// A figure of the trials and its standard error.
+struct Sampled {
+  double value, error;
+};
+
+Sampled sampled_eigenvalue(const Statistics& found, const std::vector<Index>& chosen) {
+  const double value = largest_eigenvalue(found.covariance, chosen);
+  return {value, largest_eigenvalue_error(value, found.covariance, found.covariance_error, chosen)};
+}
+
+// `moments` holds the comparisons of all estimates and uncertainties.
+JointValidation validate_jointly(const MonteCarloResult& run, const Matrix& covariance,
+                                 const std::vector<Index>& chosen, Evidence moments,
+                                 const ValidationOptions& options) {
+  const auto compared = [&](double gum, Sampled found, bool counts, bool can_be_rejected) {
+    const double limit = numerical_tolerance(gum, gum, options.digits);
+    Evidence own;
+    own.add(found.value - gum, found.error, limit);
+    own.rejected = own.rejected && can_be_rejected;
+    if (counts) {
+      moments.rejected = moments.rejected || own.rejected;
+      moments.agreed = moments.agreed && own.agreed;
+    }
+    return ComparedFigure{gum, found.value, found.error, limit, own.verdict(run.trials)};
+  };
+  JointValidation joint;
+  joint.largest_eigenvalue = compared(largest_eigenvalue(covariance, chosen),
+                                      sampled_eigenvalue(run.statistics, chosen), true, true);
+  if (const auto& regions = run.regions; regions && run.coverage) {
+    double sides = 0.0;
+    bool is_normal = true;
+    for (Index at = 0; at < covariance.rows(); ++at) {
+      sides += varies(run.statistics.mean, run.statistics.covariance, at) ? 1.0 : 0.0;
+      is_normal =
+          is_normal && (options.linear == nullptr || options.linear->least_dof(at) == HUGE_VAL);
+    }
+    const double outside = 1.0 - *run.coverage;
+    joint.ellipsoid_factor =
+        compared(std::sqrt(chi2_limit(outside, regions->dimension)),
+                 {regions->ellipsoid, regions->ellipsoid_error}, true, is_normal);
+    joint.rectangle_factor =
+        compared(t_limit(outside / sides, HUGE_VAL), {regions->rectangle, regions->rectangle_error},
+                 false, is_normal);
+  }
+  joint.verdict = moments.verdict(run.trials);
+  return joint;
+}
+
+bool joint_figures_are_stable(const MonteCarloResult& run, int digits, const LinearModel* linear) {
+  const std::vector<Index> chosen = outputs_with_correlations(run.statistics, linear);
+  if (chosen.size() < 2) {
+    return true;
+  }
+  const auto holds = [digits](Sampled found) {
+    return 2 * found.error <=
+           validation_share * numerical_tolerance(found.value, found.value, digits);
+  };
+  const RegionFactors regions = run.regions.value_or(RegionFactors{});
+  return holds(sampled_eigenvalue(run.statistics, chosen)) &&
+         holds({regions.ellipsoid, regions.ellipsoid_error}) &&
+         holds({regions.rectangle, regions.rectangle_error});
 }
 
 }  // namespace
@@ -98,7 +173,9 @@ double numerical_tolerance(double value, double u, int digits) {
   return std::max(of_u, rounding_of(value));
 }
 
-bool is_stable(const MonteCarloResult& run, int digits, const LinearModel* linear) {
+bool is_stable(const MonteCarloResult& run, int digits, const LinearModel* linear,
+               bool for_validation) {
+  const double share = for_validation ? validation_share : 1.0;
   for (Index at = 0; at < run.statistics.mean.size(); ++at) {
     const OutputMoments found(run, at);
     const Interval ends = run.coverage ? run.symmetric[at] : Interval{};
@@ -108,12 +185,18 @@ bool is_stable(const MonteCarloResult& run, int digits, const LinearModel* linea
         numerical_tolerance(found.mean, has_u ? found.u : linear->u(at), digits);
     for (const double error : {has_mean ? found.mean_error : 0.0, has_u ? found.u_error : 0.0,
                                ends.low_error, ends.high_error}) {
-      if (!(2 * error <= tolerance)) {
+      if (!(2 * error <= share * tolerance)) {
         return false;
       }
     }
   }
-  return true;
+  return !for_validation || joint_figures_are_stable(run, digits, linear);
+}
+
+std::string unstable_warning(std::uint64_t trials, int digits, bool for_validation) {
+  return std::string("the results are not stable to ") +
+         (for_validation ? "a fifth of the tolerance of " : "") + std::to_string(digits) +
+         " digits after " + std::to_string(trials) + " trials";
 }
 
 Validation validate_first_order(const MonteCarloResult& run, const FirstOrder& first,
@@ -132,7 +215,12 @@ Validation validate_first_order(const MonteCarloResult& run, const FirstOrder& f
   if (linear != nullptr) {
     expected += linear->covariance() - linear->covariance(false);
   }
-  Evidence together = compare_correlations(run.statistics, first.estimate, expected, options);
+  std::vector<Index> correlated = outputs_with_correlations(run.statistics, linear);
+  correlated.erase(std::remove_if(correlated.begin(), correlated.end(),
+                                  [&](Index at) { return !varies(first.estimate, expected, at); }),
+                   correlated.end());
+  Evidence together = compare_correlations(run.statistics, expected, correlated, options.digits);
+  Evidence moments;
   result.correlation_difference = together.largest;
   for (Index at = 0; at < count; ++at) {
     const OutputMoments found(run, at);
@@ -152,6 +240,7 @@ Validation validate_first_order(const MonteCarloResult& run, const FirstOrder& f
       }
     };
     compare_moments(together);
+    compare_moments(moments);
     Evidence own;
     if (run.coverage) {
       const double coverage = *run.coverage;
@@ -185,6 +274,9 @@ Validation validate_first_order(const MonteCarloResult& run, const FirstOrder& f
     }
   }
   result.covariance_verdict = together.verdict(run.trials);
+  if (correlated.size() > 1) {
+    result.joint = validate_jointly(run, expected, correlated, moments, options);
+  }
   return result;
 }
 
@@ -229,6 +321,12 @@ std::vector<Check> checks_of(const Validation& validation, const std::vector<std
   }
   if (rejected.empty() && validation.covariance_verdict == "rejected") {
     rejected = "the covariance";
+  }
+  if (const auto& joint = validation.joint;
+      rejected.empty() && joint && joint->verdict == "rejected") {
+    const bool of_region =
+        joint->ellipsoid_factor && joint->ellipsoid_factor->verdict == "rejected";
+    rejected = of_region ? "the coverage region" : "the covariance";
   }
   if (rejected.empty() && undecided) {
     return {};

@@ -50,6 +50,12 @@ MonteCarloResult to_run(py::handle given) {
       run.symmetric.push_back({low(at), high(at), 0.0, low_error(at), high_error(at)});
     }
   }
+  if (const py::object regions = given.attr("regions"); !regions.is_none()) {
+    const auto number = [&](const char* name) { return regions.attr(name).cast<double>(); };
+    run.regions = RegionFactors{number("ellipsoid_factor"), number("ellipsoid_factor_error"),
+                                number("rectangle_factor"), number("rectangle_factor_error"),
+                                regions.attr("dimension").cast<int>()};
+  }
   if (const py::object flags = given.attr("acceleration"); !flags.is_none()) {
     Accelerated& accelerated = run.accelerated.emplace();
     accelerated.moments = flags.attr("moments").cast<std::vector<bool>>();
@@ -82,6 +88,14 @@ std::unique_ptr<Result> checks_of_run(py::handle run) {
   validation.difference = vector_in(stored, "difference", outputs_of(run));
   validation.verdicts = stored.attr("verdicts").cast<std::vector<std::string>>();
   validation.covariance_verdict = stored.attr("covariance_verdict").cast<std::string>();
+  if (const py::object joint = stored.attr("joint"); !joint.is_none()) {
+    JointValidation& verdicts = validation.joint.emplace();
+    verdicts.verdict = joint.attr("verdict").cast<std::string>();
+    if (const py::object region = joint.attr("ellipsoid_factor"); !region.is_none()) {
+      verdicts.ellipsoid_factor =
+          ComparedFigure{0, 0, 0, 0, region.attr("verdict").cast<std::string>()};
+    }
+  }
   const auto checks = checks_of(validation, run.attr("names").cast<std::vector<std::string>>());
   return result_with(
       [=](FieldSearch& field) { list_checks(field, [&]() -> auto& { return checks; }); });
@@ -108,9 +122,11 @@ void bind(py::module_& module) {
   });
   module.def("assess_curve", curve_consistency);
   module.def("numerical_tolerance", numerical_tolerance);
-  module.def("is_stable", [](py::handle run, int digits, const LinearModel* linear) {
-    return is_stable(to_run(run), digits, linear);
-  });
+  module.def("is_stable",
+             [](py::handle run, int digits, const LinearModel* linear, bool for_validation) {
+               return is_stable(to_run(run), digits, linear, for_validation);
+             });
+  module.def("unstable_warning", unstable_warning);
   module.def("validate", validation_of);
   module.def("checks_of_run", checks_of_run);
   module.attr("CONVENTIONAL_AIR_KG_M3") = conventional_air_kg_m3;

@@ -25,6 +25,10 @@ MonteCarloOptions read_options(int64_t trials, uint64_t seed, double own_coverag
   if (int digits = 0; reader.read("digits", digits)) {
     chosen.digits = digits;
   }
+  reader.read("validate", chosen.validate);
+  if (chosen.validate && !chosen.digits) {
+    chosen.digits = 2;
+  }
   reader.refuse_others();
   return chosen;
 }

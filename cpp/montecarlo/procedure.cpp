@@ -88,7 +88,8 @@ MonteCarloResult monte_carlo(const Model& model, const MonteCarloOptions& option
       summary.append(part);
     }
     describe(summary, control, result);
-    if (options.digits && result.stable.emplace(is_stable(result, *options.digits, linear)) &&
+    if (options.digits &&
+        result.stable.emplace(is_stable(result, *options.digits, linear, options.validate)) &&
         !(wants_trials && wants_trials(result))) {
       break;
     }

@@ -3,6 +3,23 @@
 
 namespace masscal {
 
+namespace {
+
+// A figure that was not compared has NaN for its numbers and an empty verdict.
+void list_compared(FieldSearch& field, const std::string& name,
+                   const std::optional<ComparedFigure>& compared) {
+  const ComparedFigure figure =
+      compared.value_or(ComparedFigure{missing, missing, missing, missing, ""});
+  const std::string prefix = "validation.joint." + name;
+  field(prefix + ".gum", figure.gum);
+  field(prefix + ".monte_carlo", figure.monte_carlo);
+  field(prefix + ".standard_error", figure.standard_error);
+  field(prefix + ".limit", figure.limit);
+  field(prefix + ".verdict", figure.verdict);
+}
+
+}  // namespace
+
 void list_validation(FieldSearch& field, const Validation& validation) {
   field("validation.digits", validation.digits);
   field("validation.estimate", validation.estimate);
@@ -15,6 +32,12 @@ void list_validation(FieldSearch& field, const Validation& validation) {
   field("validation.verdicts", validation.verdicts);
   field("validation.correlation_difference", validation.correlation_difference);
   field("validation.covariance_verdict", validation.covariance_verdict);
+  const auto& joint = validation.joint;
+  field("validation.joint.verdict", joint ? joint->verdict : std::string());
+  list_compared(field, "largest_eigenvalue",
+                joint ? std::optional(joint->largest_eigenvalue) : std::nullopt);
+  list_compared(field, "ellipsoid_factor", joint ? joint->ellipsoid_factor : std::nullopt);
+  list_compared(field, "rectangle_factor", joint ? joint->rectangle_factor : std::nullopt);
 }
 
 std::unique_ptr<Result> monte_carlo_result(Trials subject, const MonteCarloOptions& options) {
@@ -35,8 +58,7 @@ std::unique_ptr<Result> monte_carlo_result(Trials subject, const MonteCarloOptio
     warnings = fallback_warnings(*run.accelerated, subject.names);
   }
   if (!run.stable.value_or(true)) {
-    warnings.push_back("the results are not stable to " + std::to_string(how.digits) +
-                       " digits after " + std::to_string(run.trials) + " trials");
+    warnings.push_back(unstable_warning(run.trials, how.digits, options.validate));
   }
   for (std::string& text : warnings_of(validation, subject.names)) {
     warnings.push_back(std::move(text));

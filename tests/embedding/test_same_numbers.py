@@ -225,6 +225,18 @@ def test_an_adaptive_run(c, accelerate):
     assert tuple(found.texts("validation.verdicts")) == expected.validation.verdicts
 
 
+def test_a_run_for_a_validation(c):
+    job, options = elaborate_job(), {"accelerate": True, "validate": True}
+    found = c.make("monte_carlo", c.make("calibrate", c.job(job), None), 10**6, 7, options, None)
+    expected = masscal.monte_carlo(job, 10**6, 7, **options)
+    assert_fields(found, expected, "trials", "stable", "covariance")
+    joint = expected.validation.joint
+    for name in ("gum", "monte_carlo", "standard_error", "limit"):
+        number = found[f"validation.joint.largest_eigenvalue.{name}"]
+        assert_same(number, getattr(joint.largest_eigenvalue, name))
+    assert list(found.texts("validation.joint.verdict")) == [joint.verdict]
+
+
 @pytest.mark.parametrize(
     "options",
     [

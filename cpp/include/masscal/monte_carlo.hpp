@@ -16,6 +16,7 @@
 #include "masscal/error.hpp"
 #include "masscal/graph.hpp"
 #include "masscal/instruction_set.hpp"
+#include "masscal/joint_validation.hpp"
 #include "masscal/parallel.hpp"
 #include "masscal/summary.hpp"
 
@@ -89,6 +90,8 @@ struct MonteCarloOptions {
   bool accelerate = false;  // see acceleration.hpp
   // Stop when the figures are stable to this many digits (7.9). `trials` is then a limit.
   std::optional<int> digits;
+  // With `digits`: go on to a fifth of the tolerance, as a validation asks for (8.2).
+  bool validate = false;
 };
 
 struct MonteCarloResult {
@@ -100,6 +103,7 @@ struct MonteCarloResult {
   std::optional<double> coverage;
   std::optional<bool> stable;              // if `digits` was given
   std::optional<Accelerated> accelerated;  // which of the figures are
+  std::optional<RegionFactors> regions;    // left to a caller who draws the trials again
 };
 
 // The trials that an interval needs: the number J of 7.9.4 b.

@@ -18,7 +18,14 @@ double numerical_tolerance(double value, double u, int digits);
 
 // Whether twice the standard error of every figure is within its tolerance (7.9.4 k). If `linear`
 // is given, a run with intervals does not wait for moments that a t input keeps from settling.
-bool is_stable(const MonteCarloResult& run, int digits, const LinearModel* linear = nullptr);
+//
+// A run `for_validation` needs a fifth of each tolerance (8.2), also for the figures of a
+// JointValidation (JCGM 102, 8.3 note 3).
+bool is_stable(const MonteCarloResult& run, int digits, const LinearModel* linear = nullptr,
+               bool for_validation = false);
+
+// The warning of an adaptive run that met its limit of trials.
+std::string unstable_warning(std::uint64_t trials, int digits, bool for_validation);
 
 // An output is "validated" if both ends of its first-order coverage interval are within `tolerance`
 // of those of the symmetric Monte Carlo interval. In a run for moments only, its estimate and u are
@@ -47,6 +54,7 @@ struct Validation {
   std::vector<std::string> verdicts;
   double correlation_difference = 0.0;
   std::string covariance_verdict;  // of all estimates, uncertainties and correlations together
+  std::optional<JointValidation> joint;  // if two outputs or more vary
   // Whether an accelerated output is undecided while its errors exceed a fiftieth of its tolerance.
   // An adaptive run then goes on, because more trials are cheap.
   bool wants_trials = false;

@@ -30,6 +30,7 @@ _FROM_QUANTILES = {
     "acceptance_limit_mg",
     "observed_deviation_mg",
     "limit",
+    "gum",
     "statistic",
     "expanded_mg",
     "difference_mg",
@@ -148,8 +149,12 @@ def verify(
             digits=trials.digits,
             regions=trials.regions is not None,
             accelerate=trials.acceleration is not None,
+            validate=trials.for_validation,
             progress=progress,
         )
+        # Release 0.1.0 did not compare the coverage regions, so they did not enter its check.
+        if again.validation and trials.validation and trials.validation.joint is None:
+            again = replace(again, validation=replace(again.validation, joint=None))
         fresh = fresh.with_monte_carlo(replace(again, _absent=trials._absent))
     # Only what was stored is compared, and an older file lacks the keys that came after it.
     fresh = replace(fresh, _absent=stored._absent)

@@ -96,6 +96,11 @@ LONG_MONTE_CARLO = (
         "D",
         type=click.IntRange(1, 15),
     ),
+    _flag(
+        "--validate",
+        "Run Monte Carlo to a fifth of the tolerance of D digits (2 by default), as JCGM 101 "
+        "recommends for a validation. N is then a limit.",
+    ),
     _flag("--regions", "Also find the Monte Carlo coverage regions."),
     _flag(
         "--checkpoint",

@@ -28,6 +28,7 @@ from masscal.results import Result
 from masscal.view import View
 
 Found = TypeVar("Found", bound=Result)
+_STARTS_MONTE_CARLO = ("trials", "digits", "accelerate", "validate")
 
 
 class Answer(NamedTuple):
@@ -58,6 +59,7 @@ class Run:
     digits: int | None = None
     regions: bool = False
     accelerate: bool = False
+    validate: bool = False
     checkpoint: Path | None = None
     # The outputs that the command makes itself. A maker gives the content, and remarks on it.
     makers: dict[Path, Callable[[Any], tuple[bytes, Sequence[str]]]] = field(default_factory=dict)
@@ -107,13 +109,13 @@ class Run:
 
     def simulate(self, monte_carlo: Callable[..., Found]) -> Found:
         """Call a function like `masscal.monte_carlo` with the flags that were given."""
-        given = self._given("trials", "digits", "accelerate", "coverage", "regions", "checkpoint")
+        given = self._given(*_STARTS_MONTE_CARLO, "coverage", "regions", "checkpoint")
         with self.working("Monte Carlo", "trials") as work:
             return monte_carlo(seed=self.seed, **given, **work)
 
     def validated(self, result: Found, monte_carlo: Callable[..., Result]) -> Found:
         """The result with its Monte Carlo check, if a flag asks for one."""
-        if not (self.trials or self.digits or self.accelerate):
+        if not self._given(*_STARTS_MONTE_CARLO):
             for name in self._given("coverage", "regions", "checkpoint", "scheduler"):
                 raise click.UsageError(f"--{name} needs a Monte Carlo run. Add --monte-carlo N.")
             if self.seed is not None:

@@ -7,12 +7,14 @@ from masscal.montecarlo.single import monte_carlo
 from masscal.sampling.intervals import Histogram, Intervals
 from masscal.sampling.regions import Regions
 from masscal.sampling.result import Acceleration, MonteCarlo
-from masscal.sampling.validation import Validation
+from masscal.sampling.validation import ComparedFigure, JointValidation, Validation
 
 __all__ = [
     "Acceleration",
+    "ComparedFigure",
     "Histogram",
     "Intervals",
+    "JointValidation",
     "MonteCarlo",
     "NonFiniteError",
     "Regions",

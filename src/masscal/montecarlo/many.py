@@ -38,6 +38,7 @@ def monte_carlo_many(
     digits: int | None = None,
     regions: bool = False,
     accelerate: bool = False,
+    validate: bool = False,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> list[MonteCarlo]:
@@ -51,7 +52,12 @@ def monte_carlo_many(
         raise InputError(f"jobs must be a list of jobs or models, not a {type(jobs).__name__}")
     tasks = list(enumerate(jobs))
     options = {"trials": trials, "seed": checked_seed(seed), "coverage": coverage}
-    options |= {"digits": digits, "regions": regions, "accelerate": accelerate}
+    options |= {
+        "digits": digits,
+        "regions": regions,
+        "accelerate": accelerate,
+        "validate": validate,
+    }
     shared: dict[str, Any] = {**options, "method": method, "backend": backend, "threads": threads}
     workers = checked_threads(threads) if executor is None else worker_count(executor)
     results: dict[int, MonteCarlo] = {}

@@ -22,6 +22,7 @@ def monte_carlo(
     digits: int | None = None,
     regions: bool = False,
     accelerate: bool = False,
+    validate: bool = False,
     executor: Executor | None = None,
     resume: MonteCarlo | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -47,6 +48,9 @@ def monte_carlo(
         accelerate: Sample only the difference between the model and its linearisation, whose
             distribution is known. For a nearly linear model, such as a calibration, the same trials
             then give far smaller errors. Other outputs keep their plain figures, with a warning.
+        validate: Run until the errors are within a fifth of the tolerance of `digits`, or of two
+            digits, as JCGM 101, 8.2 recommends for a validation. Every run gives its verdicts;
+            this one leaves fewer undecided, and takes about 25 times as many trials.
         executor: A Dask client or a concurrent.futures executor to spread the trials over.
         resume: An earlier result of the same model, to be extended to `trials` in all.
         checkpoint: A file that the run goes on from, if it exists, and is saved in as it goes.
@@ -65,6 +69,7 @@ def monte_carlo(
         digits=digits,
         regions=regions,
         accelerate=accelerate,
+        validate=validate,
         executor=executor,
         resume=resume,
         checkpoint=checkpoint,

@@ -28,11 +28,11 @@ from masscal.sampling.engine import (
 )
 from masscal.sampling.failure import explained
 from masscal.sampling.figures import Figures
-from masscal.sampling.regions import find_regions
+from masscal.sampling.regions import Regions, find_regions
 from masscal.sampling.result import MonteCarlo
 from masscal.sampling.runner import Runner, Work
 from masscal.sampling.subject import Subject
-from masscal.sampling.validation import Validation
+from masscal.sampling.validation import Validation, joint_in
 
 
 def simulate(
@@ -46,6 +46,7 @@ def simulate(
     digits: int | None = None,
     regions: bool = False,
     accelerate: bool = False,
+    validate: bool = False,
     executor: Executor | None = None,
     resume: MonteCarlo | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -54,6 +55,8 @@ def simulate(
     """Run the procedure on a model. `masscal.monte_carlo` describes the arguments."""
     engine, accelerate = engine_for(backend), checked_switch(accelerate, "accelerate")
     coverage = checked_coverage(coverage, subject.coverage)
+    if (validate := checked_switch(validate, "validate")) and digits is None:
+        digits = 2
     digits = None if digits is None else whole_number(digits, "digits", 1, 15)
     if trials is None:
         trials = 10**6 if digits is None else 10**9
@@ -105,7 +108,15 @@ def simulate(
             raise explained(fault, model, seed, backend) from None
         kernel = "+".join(sorted(run.kernels)) or run.simulation.kernel
         figures = Figures(state, model.names, model.unit, kernel, coverage, engine, control)
-        if digits is not None and (stable := assess.is_stable(figures.brief, digits, linear)):
+        found_regions = None
+        if digits is None:
+            break
+        stable = assess.is_stable(figures.brief, digits, linear, validate)
+        if stable and validate and regions:
+            found_regions = _regions_of(figures.brief, run)
+            with_regions = replace(figures.brief, regions=found_regions)
+            stable = assess.is_stable(with_regions, digits, linear, validate)
+        if stable:
             if not accelerate or first_order is None:
                 break
             if not assess.validate(figures.brief, first_order, digits, linear, is_normal)[
@@ -114,18 +125,29 @@ def simulate(
                 break
 
     result = figures.whole()
-    if stable is False:
-        remarks.append(f"the results are not stable to {digits} digits after {trials} trials")
-    result = replace(result, digits=digits, stable=stable, warnings=(*result.warnings, *remarks))
+    if digits and not stable:
+        remarks.append(assess.unstable_warning(trials, digits, validate))
+    result = replace(
+        result,
+        regions=(found_regions or _regions_of(result, run)) if regions else None,
+        digits=digits,
+        stable=stable,
+        for_validation=validate,
+        warnings=(*result.warnings, *remarks),
+    )
     if first_order is not None:
         result = validated(result, first_order, digits or 2, linear, is_normal)
-    if regions and coverage:
-        moments = result.mean, result.covariance
-        # A covariance that is accelerated only in part hides that an output follows from others.
-        if result.acceleration and (result.u[~np.array(result.acceleration.moments)] > 0).any():
-            moments = engine.statistics(state.summary)[:2]
-        result = replace(result, regions=find_regions(run, *moments, coverage))
     return result
+
+
+def _regions_of(result: MonteCarlo, run: Runner) -> Regions:
+    assert run.summary is not None
+    assert result.coverage is not None
+    moments = result.mean, result.covariance
+    # A covariance that is accelerated only in part hides that an output follows from others.
+    if result.acceleration and (result.u[~np.array(result.acceleration.moments)] > 0).any():
+        moments = engine_for(run.work.backend).statistics(run.summary)[:2]
+    return find_regions(run, *moments, result.coverage)
 
 
 def validated(
@@ -144,6 +166,7 @@ def validated(
         expanded=found["validation.expanded"] if run.symmetric else None,
         verdicts=tuple(found["validation.verdicts"]),
         too_few_dof=tuple(map(bool, found["validation.too_few_dof"])),
+        joint=joint_in(found),
     )
     return replace(run, validation=validation, warnings=(*run.warnings, *found["warnings"]))
 

@@ -79,6 +79,8 @@ class MonteCarlo(Result):
     warnings: tuple[str, ...] = ()
     # None for a plain run.
     acceleration: Acceleration | None = None
+    # Whether the adaptive procedure was to go to a fifth of the tolerance.
+    for_validation: bool = False
     _state: State | None = None
 
     @property

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from masscal.sampling.validation import Validation
+from masscal.sampling.validation import JointValidation, Validation
 from masscal.view import Block, Columns, Findings, Section, Table, Text, View
 from masscal.view.blocks import panels
 from masscal.view.cells import Pair, counted, matched, uncertainty, with_unit
@@ -72,9 +72,37 @@ def _verdict(run: "MonteCarlo", gum: Validation) -> Iterator[str]:
         )
 
 
+def _joint_blocks(joint: JointValidation) -> Iterator[Block]:
+    """The table is shown where it says more than the verdict on the covariance does."""
+    if joint.ellipsoid_factor is None and joint.largest_eigenvalue.verdict == "validated":
+        return
+    named = {
+        "largest eigenvalue of the correlations": joint.largest_eigenvalue,
+        "coverage factor of the ellipsoid": joint.ellipsoid_factor,
+        "coverage factor of the rectangle": joint.rectangle_factor,
+    }
+    rows = {name: figure for name, figure in named.items() if figure}
+    columns: Columns = {
+        "figure": list(rows),
+        "GUM": [matched(row.gum, row.limit) for row in rows.values()],
+        "Monte Carlo": [matched(row.monte_carlo, row.limit) for row in rows.values()],
+        "tolerance": [uncertainty(row.limit, 1) for row in rows.values()],
+        "GUM result": [row.verdict for row in rows.values()],
+    }
+    yield Table(f"All outputs together (JCGM 102): {joint.verdict}", columns)
+    if joint.rectangle_factor and joint.rectangle_factor.verdict == "rejected":
+        yield Text(
+            "The rectangle does not count for this verdict, because its GUM factor ignores the "
+            "correlations. If you state a rectangle, use the Monte Carlo factor."
+        )
+
+
 def _blocks(run: "MonteCarlo", caption: str, heading: str, owner: object) -> Iterator[Block]:
     yield _table(run, caption, heading)
-    if run.stable:
+    if run.stable and run.for_validation:
+        digits = counted(run.digits or 2, "significant digit")
+        yield Text(f"The figures are stable to a fifth of the tolerance of {digits} of u.")
+    elif run.stable:
         yield Text(f"The figures are stable to {run.digits} significant digits of u.")
     if regions := run.regions:
         yield Text(
@@ -84,6 +112,8 @@ def _blocks(run: "MonteCarlo", caption: str, heading: str, owner: object) -> Ite
         )
     if run.validation:
         yield Text(" ".join(_verdict(run, run.validation)))
+        if joint := run.validation.joint:
+            yield from _joint_blocks(joint)
     if run.histograms:
         caption = (
             "The trials (shaded) against the GUM distribution (curve). The solid lines mark the "

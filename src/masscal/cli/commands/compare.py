@@ -23,7 +23,7 @@ def command(run: runner.Run, job: Path) -> Result:
     """
     if run.checkpoint:
         raise click.UsageError("A checkpoint holds the run of one method. Use it with calibrate.")
-    run.trials = run.trials or (None if run.digits else 100_000)
+    run.trials = run.trials or (None if run.digits or run.validate else 100_000)
     run.seed = secrets.randbits(53) if run.seed is None else run.seed
     return compare_methods(
         run.job(job), monte_carlo=lambda one: run.simulate(partial(masscal.monte_carlo, one))
