@@ -69,6 +69,13 @@ void bind(py::module_& module) {
              return nodes;
            })
       .def("graph", [](Self self) { return to_graph_data(model_of(self.found)); })
+      .def("sequence_graph",
+           [](Self self) {
+             const Calibration& found = self.found;
+             std::vector<NodeId> nodes = found.sequence_rows.value_or(found.rows).nodes;
+             const Model model{found.model.graph.written_out(nodes), {}};
+             return py::make_tuple(to_graph_data(model), nodes);
+           })
       .def("row_variances", row_variances)
       .def_property_readonly("rows", [](Self self) { return &self.found.rows; })
       .def_property_readonly("sequence_rows", [](Self self) { return self.found.sequence_rows; })

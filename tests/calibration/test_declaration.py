@@ -67,7 +67,7 @@ def part_of_manual(table):
     """The section of a table, or its row among the optional tables."""
     manual = (DOCS / "job-format.md").read_text("utf-8")
     headings = [f"### {table}\n"]
-    if table in ("comparisons", "readings"):
+    if table in ("comparisons", "readings", "climate"):
         headings.append("### The air")
     parts = [manual.partition(heading)[2].partition("\n#")[0] for heading in headings]
     return "".join(parts + re.findall(rf"^\| `{table}` \|(.*)", manual, re.M))

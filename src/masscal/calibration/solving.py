@@ -9,6 +9,7 @@ from masscal import reference
 from masscal._core import mass as core
 from masscal._core.montecarlo import fingerprint
 from masscal.arrays import Floats
+from masscal.arrays.graph import GraphData
 from masscal.calibration.migration import settings_that_give
 from masscal.calibration.records import Method
 from masscal.errors import MasscalError
@@ -28,13 +29,14 @@ def solve_in_numpy(
     job: Job, method: Method, solution: core.Solution
 ) -> tuple[Floats, Floats, Floats, float]:
     """The gain, corrections, covariance and chi-squared, from the model graph alone."""
-    graph = solution.graph()
 
-    def fitted(rows: core.Rows, by: Method) -> "reference.calibration.Fit":
+    def fitted(
+        graph: GraphData, nodes: list[int], rows: core.Rows, by: Method
+    ) -> "reference.calibration.Fit":
         return reference.calibration.calibrate(
             graph,
             reference.calibration.Rows(
-                solution.row_nodes(), rows.block_sizes, rows.differences, rows.design, rows.joinable
+                nodes, rows.block_sizes, rows.differences, rows.design, rows.joinable
             ),
             by,
             roles=[weight.role for weight in job.weights],
@@ -43,10 +45,14 @@ def solve_in_numpy(
             counts=solution["orthogonal_counts"],
         )
 
-    fit = fitted(solution.rows, method)
+    fit = fitted(solution.graph(), solution.row_nodes(), solution.rows, method)
     # The test is of whole sequences, also on the route where the rows are single cycles.
     whole = solution.sequence_rows
-    chi2 = fit.chi2 if whole is None else fitted(whole, "gauss-markov").chi2
+    chi2 = (
+        fit.chi2
+        if whole is None
+        else fitted(*solution.sequence_graph(), whole, "gauss-markov").chi2
+    )
     return fit.gain, fit.corrections, fit.covariance, chi2
 
 
