@@ -200,3 +200,27 @@ def test_a_bare_job_gives_a_document_that_says_what_it_lacks(issue, suffix):
 def test_a_job_without_air_says_how_it_treats_buoyancy(issue, buoyancy, sentence):
     job = with_row(without_air(), "weights", 1, density_kg_m3=7900.0)
     assert sentence in issue(with_settings(job, "air", buoyancy=buoyancy)).text
+
+
+@BOTH
+def test_it_says_that_the_air_was_assumed(issue, suffix):
+    text = issue(with_settings(without_air(), "air", altitude_m=1800), suffix).text
+    assert "at an altitude of 1800 m, because the air was not measured." in text
+    assert "altitude" not in issue(with_settings(one_weight(), "air", altitude_m=1800), suffix).text
+
+
+@BOTH
+@pytest.mark.parametrize(("material", "basis"), [("brass", "material"), (None, "class")])
+def test_it_says_that_a_density_was_assumed(issue, suffix, material, basis):
+    job = with_row(one_weight(), "weights", 1, density_kg_m3=None, material=material)
+    written = issue(job, suffix)
+    assert f"The density was assumed from the {basis} for: 1 kg." in written.text
+    # Table B7 of OIML R 111 gives this for brass.
+    assert ("8400 ± 170" in written.text) == (basis == "material")
+    assert "assumed" not in issue(one_weight(), suffix).text
+
+
+def test_an_assumed_density_names_a_reference_and_its_state(issue):
+    found = with_row(as_found(), "weights", 0, density_kg_m3=None, material="stainless steel")
+    text = issue(one_weight(), found=found).text
+    assert "As found: The density was assumed from the material for: Standard." in text

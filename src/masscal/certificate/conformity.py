@@ -71,29 +71,32 @@ def _findings(words: Language, result: Calibration) -> Iterator[str]:
             yield words(key, weights=which_weights(words, names, result))
 
 
+def said_once(
+    words: Language, said: Mapping[str, Sequence[str]], *, has_symbols: bool = False
+) -> Iterator[Text]:
+    """The sentences of each state. A sentence names its state unless it holds for both."""
+    for text in dict.fromkeys(text for texts in said.values() for text in texts):
+        where = [state for state, texts in said.items() if text in texts]
+        if len(where) < len(said):
+            yield Text(words("in_state", state=words(where[0]), text=text), has_symbols)
+        else:
+            yield Text(text, has_symbols)
+
+
 def conformity_blocks(words: Language, states: Mapping[str, Calibration]) -> Iterator[Block]:
     judged = {state: result for state, result in states.items() if _verdicts(result)}
     if not judged:
         return
-
-    def once(said: Mapping[str, Sequence[str]], *, has_symbols: bool = False) -> Iterator[Text]:
-        """A sentence names its state unless it holds for both."""
-        for text in dict.fromkeys(text for texts in said.values() for text in texts):
-            where = [state for state, texts in said.items() if text in texts]
-            if len(where) < len(said):
-                yield Text(words("in_state", state=words(where[0]), text=text), has_symbols)
-            else:
-                yield Text(text, has_symbols)
-
     for state, result in judged.items():
         rows = list(_outcomes(words, result))
         if state:
             lines = (words("in_state", state=word, text=names) for word, names in rows)
             rows = [(words(state), "\n".join(lines))]
         yield Facts(rows)
-    yield from once({s: [_rule(words, result)] for s, result in judged.items()}, has_symbols=True)
+    rules = {state: [_rule(words, result)] for state, result in judged.items()}
+    yield from said_once(words, rules, has_symbols=True)
     verdicts = [one for result in judged.values() for one in _verdicts(result).values()]
     if any(one.probability is not None for one in verdicts):
         yield Text(words("about_probability"), has_symbols=True)
-    yield from once({state: list(_findings(words, result)) for state, result in judged.items()})
+    yield from said_once(words, {s: list(_findings(words, one)) for s, one in judged.items()})
     yield Text(words("not_assessed"))

@@ -12,7 +12,7 @@ from masscal.certificate.results import result_blocks
 from masscal.certificate.tables import Entries, mass_text, table
 from masscal.dcc.administration import missing_settings
 from masscal.job import Contact, Job, Weight
-from masscal.job.climate import climate_ranges
+from masscal.job.climate import climate_ranges, is_air_assumed
 from masscal.job.exclusions import used_comparisons, used_readings
 
 # The key in the catalogue, the unit, its size in the job's unit, and the decimals.
@@ -147,6 +147,9 @@ def _method_sentences(words: Language, result: Calibration) -> str:
     if not corrects_buoyancy(job):
         effect = "in_uncertainty" if has_buoyancy_in_budget(result) else "neglected"
         sentences += words("no_buoyancy"), words(f"buoyancy_{effect}")
+    elif is_air_assumed(job):
+        altitude = words.quantity(f"{job.settings.air.altitude_m:g}", "m")
+        sentences.append(words("buoyancy_altitude", altitude=altitude))
     elif "pressure_pa" in climate_ranges(job):
         sentences.append(words("buoyancy_formula", formula=job.settings.air.formula.upper()))
     else:

@@ -5,8 +5,9 @@ from decimal import Context, Decimal
 from typing import NamedTuple
 
 from masscal.calibration import Calibration, Conformity, Estimate
+from masscal.calibration.assumptions import weights_as_used
 from masscal.calibration.statements import corrects_buoyancy, customer_combinations, states_mass
-from masscal.certificate.conformity import probability_text, verdict_cell
+from masscal.certificate.conformity import probability_text, said_once, verdict_cell, which_weights
 from masscal.certificate.document import Block, Table, Text
 from masscal.certificate.language import Language
 from masscal.certificate.tables import Entries, mass_text, table
@@ -34,7 +35,7 @@ class _Line(NamedTuple):
 
 def _lines(result: Calibration) -> dict[str, list[_Line]]:
     """The rows of the table of each kind of mass."""
-    pairs = zip(result.weights, result.job.weights, strict=True)
+    pairs = zip(result.weights, weights_as_used(result), strict=True)
     items = [(found, weight) for found, weight in pairs if weight.role == "unknown"]
     conventional = [_Line(f.conventional, w, f.conformity) for f, w in items if f.conventional]
     sums = [_Line(one) for _, one in customer_combinations(result)]
@@ -120,6 +121,15 @@ def _uncertainty(words: Language, states: Mapping[str, Calibration]) -> str:
     return f"{text} {words('capability')}" if has_floor else text
 
 
+def _assumed_densities(words: Language, result: Calibration) -> Iterator[str]:
+    for basis in ("material", "class"):
+        found = [w for w in result.weights if getattr(w.assumed_density, "basis", "") == basis]
+        items = which_weights(words, [w.name for w in found if w.role == "unknown"], result)
+        references = words.names(w.name for w in found if w.role == "reference")
+        if names := "; ".join(filter(None, (items, references))):
+            yield words(f"assumed_from_{basis}", weights=names)
+
+
 def result_blocks(words: Language, states: Mapping[str, Calibration]) -> Iterator[Block]:
     lines = {state: _lines(result) for state, result in states.items()}
     tables = {
@@ -137,5 +147,6 @@ def result_blocks(words: Language, states: Mapping[str, Calibration]) -> Iterato
     yield Text(_uncertainty(words, states), has_symbols=True)
     if any(is_in_air(result.job) for result in states.values()):
         yield Text(words("about_properties"), has_symbols=True)
+    yield from said_once(words, {s: list(_assumed_densities(words, r)) for s, r in states.items()})
     if any(len(one.rows) > 1 for found in tables.values() for one in found):
         yield Text(words("correlated"))
