@@ -3,6 +3,7 @@ target_sources(masscal_core PRIVATE
   clock.cpp
   copies.cpp
   differences.cpp
+  drifts.cpp
   indications.cpp
   outliers.cpp
   slips.cpp

@@ -19,6 +19,7 @@ struct Sensor {
   const char* name;
   const char* unit;
   Measured Climate::* member;
+  double typical;
   double far_from_zero;
   // Within a sequence, a fifth of this is reported if it matters, and all of it always.
   double in_minutes;
@@ -27,12 +28,12 @@ struct Sensor {
 };
 
 constexpr std::array<Sensor, 6> all{{
-    {"temperature", "°C", &Climate::temperature_c, 10, 2, 8},
-    {"pressure", "Pa", &Climate::pressure_pa, HUGE_VAL, 500, 6000},
-    {"humidity", "%", &Climate::humidity_percent, 5, 15, 35},
-    {"dew point", "°C", &Climate::dew_point_c, 5, 5, 15},
-    {"air density", "kg/m3", &Climate::air_density_kg_m3, HUGE_VAL, 0.01, 0.08},
-    {"co2", "ppm", &Climate::co2_ppm, 100, 2000, 5000},
+    {"temperature", "°C", &Climate::temperature_c, 20, 10, 2, 8},
+    {"pressure", "Pa", &Climate::pressure_pa, 1e5, HUGE_VAL, 500, 6000},
+    {"humidity", "%", &Climate::humidity_percent, 45, 5, 15, 35},
+    {"dew point", "°C", &Climate::dew_point_c, 10, 5, 5, 15},
+    {"air density", "kg/m3", &Climate::air_density_kg_m3, 1.2, HUGE_VAL, 0.01, 0.08},
+    {"co2", "ppm", &Climate::co2_ppm, 400, 100, 2000, 5000},
 }};
 
 struct Value {
@@ -82,6 +83,7 @@ void find_odd(const std::vector<Value>& values, double slight, double gross,
 std::vector<Value> odd_values(const Search& search, const Sensor& sensor) {
   std::vector<std::vector<Value>> lists(1);  // the first is that of the job
   std::vector<double> not_zero;
+  std::vector<std::pair<Value, Value>> disagreeing;
   for (const Weighing& weighing : search.found.layout.weighings) {
     std::vector<Value> own;
     const auto take = [&](const Climate& air, std::size_t row) {
@@ -99,6 +101,9 @@ std::vector<Value> odd_values(const Search& search, const Sensor& sensor) {
     }
     if (!weighing.is_sequence()) {
       take(search.job.comparisons[weighing.place.row].climate, weighing.place.row);
+    }
+    if (own.size() == 2 && std::abs(own[1].value - own[0].value) > sensor.in_minutes) {
+      disagreeing.emplace_back(own[0], own[1]);
     }
     if (own.size() >= 3) {
       lists.push_back(std::move(own));
@@ -128,6 +133,14 @@ std::vector<Value> odd_values(const Search& search, const Sensor& sensor) {
     const bool is_of_job = &list == &lists.front();
     find_odd(list, sensor.in_minutes / (is_of_job ? 1.0 : 5.0),
              is_of_job ? sensor.in_days : sensor.in_minutes, odd);
+  }
+  // Of the two values of one sequence, the less typical is blamed if nothing else tells.
+  if (odd.empty() && !disagreeing.empty()) {
+    auto [one, other] = disagreeing.front();
+    if (std::abs(one.value - sensor.typical) < std::abs(other.value - sensor.typical)) {
+      std::swap(one, other);
+    }
+    odd.push_back({true, one.row, one.value, other.value, false});
   }
   return odd;
 }

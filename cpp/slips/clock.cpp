@@ -53,7 +53,8 @@ void find_clock_jump(Search& search, std::size_t index) {
   };
   const bool is_shown = beats(as_steady, as_stamped, 0.002);
   const bool is_in_cycle = data.cycles.empty() || data.cycle_at(after)->first < after;
-  if (!is_shown && (beats(as_stamped, as_steady, 0.05) || !(is_hours || is_in_cycle))) {
+  if (!is_shown &&
+      (beats(as_stamped, as_steady, is_hours ? 0.002 : 0.05) || !(is_hours || is_in_cycle))) {
     return;
   }
   const std::vector<std::size_t> later(sequence.readings.begin() + static_cast<Index>(after),

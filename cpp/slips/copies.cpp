@@ -5,8 +5,10 @@
 // over all its values and all the places where it could have occurred, is below the level. So the
 // readings of a coarse balance, which are all alike anyway, are never reported.
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <map>
+#include <set>
 #include <tuple>
 
 #include "slips/indications.hpp"
@@ -26,10 +28,11 @@ double chance_of_equal(double step, double deviation) {
 
 // The probability that `count` readings of this sequence repeat earlier ones.
 double chance_of_repeat(const Search& search, std::size_t index, const Indications& data,
-                        std::size_t count) {
+                        std::size_t count, bool has_slips) {
   const SequenceScatter& scatter = search.found.model.scatter[index];
-  const bool knows_own =
-      scatter.own_dof >= 3.0 || (scatter.own_dof > 0.0 && scatter.own_deviation_mg == 0.0);
+  // Another slip may have raised the deviation that the sequence shares with others.
+  const bool knows_own = scatter.own_dof >= 3.0 ||
+                         (scatter.own_dof > 0.0 && (scatter.own_deviation_mg == 0.0 || has_slips));
   const double deviation = knows_own ? std::min(scatter.own_deviation_mg, scatter.used_deviation_mg)
                                      : scatter.used_deviation_mg;
   const double step =
@@ -83,10 +86,12 @@ void find_in_readings(Search& search) {
   for (const Weighing& weighing : weighings) {
     pairs_alike += weighing.is_sequence() ? with_loads[weighing.loads]++ : 0.0;
   }
+  const bool has_slips = !search.slips.empty();
   std::map<std::vector<double>, const Weighing*> seen;
   for (std::size_t index = 0; index < weighings.size(); ++index) {
     const Weighing& sequence = weighings[index];
-    if (!sequence.is_sequence()) {
+    // A slip raises the scatter, and readings that are all alike would then seem to be copies.
+    if (!sequence.is_sequence() || search.is_explained[index]) {
       continue;
     }
     const Indications data(search.job, sequence);
@@ -96,7 +101,7 @@ void find_in_readings(Search& search) {
       const bool has_same_loads = original.loads == sequence.loads;
       // Other loads would also need the same difference by chance.
       const double pairs = has_same_loads ? pairs_alike : std::max(count * count / 20.0, 1.0);
-      if (pairs * chance_of_repeat(search, index, data, data.values_mg.size()) < level) {
+      if (pairs * chance_of_repeat(search, index, data, data.values_mg.size(), has_slips) < level) {
         search.slips.push_back({sequence.place,
                                 "the sequences " + in_quotes(original.name) + " and " +
                                     in_quotes(sequence.name) + " have the same readings" +
@@ -109,8 +114,14 @@ void find_in_readings(Search& search) {
       const std::size_t length = copy.second - copy.first + 1;
       const double places =
           static_cast<double>(search.job.readings.size()) / static_cast<double>(length);
-      if (places * chance_of_repeat(search, index, data, length) < level) {
+      if (places * chance_of_repeat(search, index, data, length, has_slips) < level) {
         const auto first = sequence.readings.begin() + static_cast<Index>(copy.first);
+        // The drift begins again with the copy, which looks like a jump of the zero.
+        const auto is_here = [&](const Slip& slip) {
+          return slip.must_matter && slip.place.row == *first;
+        };
+        search.slips.erase(std::remove_if(search.slips.begin(), search.slips.end(), is_here),
+                           search.slips.end());
         search.slips.push_back({{"readings", *first},
                                 "from this row on, " + std::to_string(length) + " readings of " +
                                     subject_of(sequence) + " are the same readings as " +
@@ -126,38 +137,45 @@ void find_in_readings(Search& search) {
 
 void find_in_comparisons(Search& search) {
   const Layout& layout = search.found.layout;
-  const auto comparison_of = [&](const Weighing& one) -> const Comparison& {
-    return search.job.comparisons[one.place.row];
-  };
+  using Circumstances = std::array<Cell, 5>;
   std::vector<double> differences{0.0};
+  std::vector<Circumstances> circumstances;
   for (std::size_t at = 0; at < layout.weighings.size() && !layout.weighings[at].is_sequence();
        ++at) {
-    differences.push_back(comparison_of(layout.weighings[at]).difference_mg.value.value_or(0.0));
+    const Comparison& row = search.job.comparisons[layout.weighings[at].place.row];
+    differences.push_back(row.difference_mg.value.value_or(0.0));
+    circumstances.push_back({row.time_s, row.climate.air_density_kg_m3.value,
+                             row.climate.pressure_pa.value, row.climate.temperature_c.value,
+                             row.difference_mg.u});
   }
   const double step = step_of(differences);
+  // Where most rows have a time, an air or a u of their own, those would have to be equal too.
+  const std::size_t distinct =
+      std::set<Circumstances>(circumstances.begin(), circumstances.end()).size();
+  const double of_circumstances =
+      distinct > 2 && 4 * distinct >= 3 * circumstances.size() ? 0.1 : 1.0;
   std::map<std::vector<Members>, double> with_loads;
-  std::map<std::tuple<std::vector<Members>, std::size_t, double, Cell, Cell>, const Weighing*> seen;
+  std::map<std::tuple<std::vector<Members>, std::size_t, double, Circumstances>, const Weighing*>
+      seen;
   std::vector<std::size_t> rows;
   std::pair<const Weighing*, const Weighing*> first;  // an original and its copy
   double repeats = 0.0;
   double log_chance = 0.0;
-  for (std::size_t at = 0; at + 1 < differences.size(); ++at) {
+  for (std::size_t at = 0; at < circumstances.size(); ++at) {
     const Weighing& weighing = layout.weighings[at];
-    const Comparison& comparison = comparison_of(weighing);
     const double earlier = with_loads[weighing.loads]++;
     repeats += earlier > 0.0 ? 1.0 : 0.0;
-    const auto [entry, is_new] =
-        seen.emplace(std::tuple(weighing.loads, weighing.balance, differences[at + 1],
-                                comparison.difference_mg.u, comparison.time_s),
-                     &weighing);
+    const auto [entry, is_new] = seen.emplace(
+        std::tuple(weighing.loads, weighing.balance, differences[at + 1], circumstances[at]),
+        &weighing);
     if (is_new) {
       continue;
     }
     const double resolution =
         std::max(step, layout.balances[weighing.balance].resolution_mg.value_or(0.0));
     const double u = search.found.residuals[weighing.first_row].u_mg;
-    // A stated u is often generous, so the scatter is taken as a third of it.
-    log_chance += std::log(std::min(earlier * chance_of_equal(resolution, u / 3.0), 1.0));
+    log_chance +=
+        std::log(of_circumstances * std::min(earlier * chance_of_equal(resolution, u), 1.0));
     first = rows.empty() ? std::pair(entry->second, &weighing) : first;
     rows.push_back(weighing.place.row);
   }
@@ -165,8 +183,9 @@ void find_in_comparisons(Search& search) {
   for (std::size_t at = 0; at < rows.size(); ++at) {
     log_chance += std::log((repeats - static_cast<double>(at)) / static_cast<double>(at + 1));
   }
-  // Equal rows of comparisons are rare in sound work, so this level can be higher.
-  if (rows.empty() || log_chance > std::log(10.0 * level)) {
+  // A single row has few digits, and at the usual level its copy would never be found.
+  constexpr double level_of_one_row = 0.015;
+  if (rows.empty() || log_chance > std::log(rows.size() == 1 ? level_of_one_row : level)) {
     return;
   }
   const std::size_t others = rows.size() - 1;

@@ -45,6 +45,12 @@ Row row_of(const Search& search, std::size_t index, const Residual& residual) {
           : search.job.comparisons[weighing.place.row].difference_mg.value.value_or(0.0);
   row.error_mg = residual.own_residual_mg / residual.redundancy;
   row.u_mg = std::abs(row.error_mg) / row.normalised;
+  if (const Calibration& found = search.found;
+      !found.model.unknown_pools.empty() && found.dof > 1) {
+    // The slip has raised the estimated variance, so the other rows alone must give it.
+    const double rest = std::max(found.chi2 - row.normalised * row.normalised, 1e-12);
+    row.u_mg *= std::sqrt(rest / static_cast<double>(found.dof - 1));
+  }
   return row;
 }
 
@@ -76,6 +82,10 @@ bool stands_out(const Search& search, const Row& row) {
          row.normalised > limit * (rest > 2.0 ? 2.0 * std::sqrt(rest) : 1.4);
 }
 
+std::string typing_error_of(const Row& row) {
+  return likely_typing_error(row.indicated_mg, row.indicated_mg - row.error_mg, 3.0 * row.u_mg);
+}
+
 Slip slip_of(const Search& search, const Row& row, bool is_swapped) {
   const Weighing& weighing = search.found.layout.weighings[row.weighing];
   Slip slip{
@@ -89,8 +99,8 @@ Slip slip_of(const Search& search, const Row& row, bool is_swapped) {
     const double expected = row.indicated_mg - row.error_mg;
     slip.finding += " Its difference is " + to_match(row.indicated_mg, row.u_mg) +
                     " mg, and they predict " + to_match(expected, row.u_mg) + " mg.";
-    slip.finding += is_swapped ? " Its loads may be swapped, or its sign may be wrong."
-                               : likely_typing_error(row.indicated_mg, expected, 3.0 * row.u_mg);
+    slip.finding +=
+        is_swapped ? " Its loads may be swapped, or its sign may be wrong." : typing_error_of(row);
   }
   return slip;
 }
@@ -168,9 +178,17 @@ void find_odd_difference(Search& search) {
     const double miss = std::abs(row.error_mg - 2.0 * row.indicated_mg);
     return row.u_mg > 0.0 && miss < std::min(4.0 * row.u_mg, 0.3 * std::abs(row.error_mg));
   };
-  if (std::any_of(rows.begin(), rows.end(), is_swapped)) {
-    rows.erase(std::remove_if(rows.begin(), rows.end(), std::not_fn(is_swapped)), rows.end());
-  }
+  const auto is_mistyped = [](const misfit::Row& row) {
+    return row.u_mg > 0.0 && !misfit::typing_error_of(row).empty();
+  };
+  // Among rows that are equally suspect, one whose error has a plain cause is the likely one.
+  const auto prefer = [&](auto has_cause) {
+    if (std::any_of(rows.begin(), rows.end(), has_cause)) {
+      rows.erase(std::remove_if(rows.begin(), rows.end(), std::not_fn(has_cause)), rows.end());
+    }
+  };
+  prefer(is_swapped);
+  prefer(is_mistyped);
   // If many rows could hold the slip, the residual test has said all that can be said.
   for (std::size_t at = 0; rows.size() <= 3 && at < rows.size(); ++at) {
     Slip slip = misfit::slip_of(search, rows[at], is_swapped(rows[at]));

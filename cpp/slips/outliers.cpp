@@ -23,7 +23,10 @@ namespace masscal::slips {
 namespace outliers {
 namespace {
 
-constexpr double level = 0.003;  // of each of the four tests, for all readings of the job together
+constexpr double level = 0.008;  // of each of the four tests, for all readings of the job together
+// A real balance has more large errors than the normal distribution. An error below so many
+// deviations, or scale intervals, is reported only if it matters.
+constexpr double clear = 6.0;
 constexpr std::size_t most_in_stretch = 3;
 
 enum class Kind : std::uint8_t { reading, exchange, signs, cycle, zero };
@@ -200,7 +203,8 @@ void test(Part& part, const Pool& pool, Residuals neighbours, const Balance& bal
         part.variance = part.proven == at + 1 ? variance : part.variance;
       }
     };
-    if (std::abs(suspect.gain.size) > 2.2 * step) {
+    // A swapped cycle moves its two loads in opposite directions.
+    if (std::abs(suspect.gain.size) * (suspect.kind == Kind::cycle ? 2.0 : 1.0) > 2.2 * step) {
       Residuals sum;
       for (const Residuals& more : {rest, others, neighbours}) {
         sum = {sum.squares + more.squares, sum.dof + more.dof};
@@ -320,7 +324,7 @@ Slip slip_of(const Job& job, const Indications& data, const Suspect& suspect, do
   return slip;
 }
 
-void report(Search& search, const Indications& data, const Part& part) {
+void report(Search& search, const Indications& data, const Part& part, double step) {
   for (std::size_t round = 0; round < part.proven; ++round) {
     const std::vector<Suspect> suspects = most_likely(data, part, round);
     for (Suspect suspect : suspects) {
@@ -337,6 +341,8 @@ void report(Search& search, const Indications& data, const Part& part) {
         suspect.gain = fit.gain_of(suspect.readings.first - part.stretch.first, entries);
       }
       Slip slip = slip_of(search.job, data, suspect, std::sqrt(part.variance));
+      slip.must_matter = slip.must_matter ||
+                         suspect.gain.fall < clear * clear * std::max(part.variance, step * step);
       std::string rivals;
       for (const Suspect& rival : suspects) {
         if (rival.readings != suspect.readings) {
@@ -399,8 +405,9 @@ void find_odd_readings(Search& search) {
   for (const auto& entry : pools) {
     for (const outliers::Part& part : entry.second.parts) {
       const Indications& data = sequences[part.sequence];
-      outliers::report(search, data, part);
-      if (part.proven > 0) {
+      outliers::report(search, data, part, entry.second.step);
+      if (part.proven > 1 ||
+          (part.proven == 1 && part.rounds[0].suspects[0].kind != outliers::Kind::zero)) {
         search.is_explained[static_cast<std::size_t>(data.sequence - layout.weighings.data())] =
             true;
       }

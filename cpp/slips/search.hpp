@@ -31,6 +31,7 @@ struct Search {
 void find_future_dates(Search& search);
 void find_clock_jumps(Search& search);
 void find_odd_readings(Search& search);
+void find_steep_drifts(Search& search);
 void find_wrong_units(Search& search);
 void find_copies(Search& search);
 void find_odd_air(Search& search);

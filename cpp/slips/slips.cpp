@@ -36,17 +36,19 @@ Effect effect_of(const Slip& slip, const Job& job, Method method, const Calibrat
   };
   Index worst = 0;
   double largest = 0.0;
+  double highest_rank = 0.0;
   for (Index at = 0; at < found.corrections_mg.size(); ++at) {
     const double own = std::max(
         size(other.corrections_mg(at) - found.corrections_mg(at), found.covariance_mg2(at, at),
              other.covariance_mg2(at, at)),
         size(other.conventional_corrections_mg(at) - found.conventional_corrections_mg(at),
              found.conventional_covariance_mg2(at, at), other.conventional_covariance_mg2(at, at)));
-    // Of a reference and the weights that move with it, one of the latter is shown.
-    const double ranked = job.weights[at].role == Role::unknown ? own : 0.99 * own;
-    if (ranked > largest * (1.0 + 1e-9)) {
+    largest = std::max(largest, own);
+    // The customer's weights are shown rather than the laboratory's own.
+    const double rank = job.weights[at].role == Role::unknown ? own : 0.1 * own;
+    if (rank > highest_rank * (1.0 + 1e-9)) {
       worst = at;
-      largest = ranked;
+      highest_rank = rank;
     }
   }
   if (largest < 0.01) {
@@ -153,6 +155,7 @@ std::vector<Warning> find_slips(const Job& job, Method method, const Calibration
   slips::Search search{job, found, {}, std::vector<bool>(found.layout.weighings.size(), false)};
   slips::find_clock_jumps(search);
   slips::find_odd_readings(search);
+  slips::find_steep_drifts(search);
   slips::find_wrong_units(search);
   slips::find_copies(search);
   slips::find_odd_air(search);

@@ -1,4 +1,4 @@
-// Indications whose sizes contradict their unit.
+// Indications and differences whose sizes contradict their unit.
 //
 // The strongest sign is a balance that shows the whole load, too small or too large by a factor of
 // a thousand or a million. Tared indications are held against the balance's resolution and accepted
@@ -18,6 +18,59 @@ struct UnitDoubt {
   double factor = 1.0;  // that would put the indications right
   std::string reason;
 };
+
+// Several times the error that the coarsest classes of weights are allowed.
+bool is_too_large(const Search& search, const Weighing& weighing) {
+  const double load = weighing.nominal_mg;
+  const double most = std::max(2e-3 * load, std::min(0.2 * load, 20.0 * std::sqrt(load / 1e3)));
+  const double difference = std::abs(search.found.residuals[weighing.first_row].observed_mg);
+  return difference > most && difference < 1e3 * most;
+}
+
+// A table of comparisons has one unit, so most of its rows must show the fault.
+void find_unit_of_comparisons(Search& search) {
+  std::vector<std::size_t> rows;
+  std::size_t large = 0;
+  std::size_t too_precise = 0;
+  std::size_t within_u = 0;
+  for (const Weighing& weighing : search.found.layout.weighings) {
+    if (weighing.is_sequence()) {
+      break;
+    }
+    rows.push_back(weighing.place.row);
+    const Measured& cell = search.job.comparisons[rows.back()].difference_mg;
+    const double size = std::abs(cell.value.value_or(0.0));
+    const double u = cell.u.value_or(0.0);
+    large += is_too_large(search, weighing) ? 1 : 0;
+    too_precise += u > 0.0 && u < std::max(2e-11 * weighing.nominal_mg, 1e-5) ? 1 : 0;
+    const double used = search.found.residuals[weighing.first_row].u_mg;
+    within_u +=
+        size > 0.0 && size < used / 20.0 && search.found.model.unknown_pools.empty() ? 1 : 0;
+  }
+  const bool is_large = 2 * large > rows.size();
+  const bool with_u = 2 * too_precise > rows.size();
+  if (!is_large && !with_u && (within_u < 3 || 4 * within_u < 3 * rows.size())) {
+    return;
+  }
+  const double factor = is_large ? 1e-3 : 1e3;
+  search.slips.push_back({{"comparisons", rows.front()},
+                          is_large ? "the differences are far larger than the errors of weights. "
+                                     "They may be milligrams that are read as grams."
+                          : with_u
+                              ? "the uncertainties of the differences are smaller than any balance "
+                                "can reach. Both may be grams that are read as milligrams."
+                              : "the differences are far smaller than their uncertainties. They "
+                                "may be grams that are read as milligrams.",
+                          "In that case",
+                          [rows, factor, scales_u = with_u && !is_large](Job& job) {
+                            for (const std::size_t row : rows) {
+                              Measured& cell = job.comparisons[row].difference_mg;
+                              cell.value = cell.value.value_or(0.0) * factor;
+                              cell.u = cell.u && scales_u ? Cell(*cell.u * factor) : cell.u;
+                            }
+                          },
+                          "Check the units of the columns 'difference' and 'u difference'."});
+}
 
 UnitDoubt doubt_of_unit(const Search& search, std::size_t index) {
   const Weighing& sequence = search.found.layout.weighings[index];
@@ -70,10 +123,8 @@ UnitDoubt doubt_of_unit(const Search& search, std::size_t index) {
       deviation < std::max(5e-11 * load, 5e-5)) {
     return {1e3, in_steps() + of_load() + ", which no balance can resolve"};
   }
-  // This is several times the error that the coarsest classes of weights are allowed.
-  const double most = std::max(2e-3 * load, std::min(0.2 * load, 20.0 * std::sqrt(load / 1e3)));
-  const double difference = std::abs(search.found.residuals[sequence.first_row].observed_mg);
-  if (difference > most && difference < 1e3 * most && !search.is_explained[index]) {
+  if (is_too_large(search, sequence) && !search.is_explained[index]) {
+    const double difference = search.found.residuals[sequence.first_row].observed_mg;
     return {1e-3, "give a difference of " + significant(difference, 3) + " mg" + of_load()};
   }
   return {};
@@ -82,6 +133,7 @@ UnitDoubt doubt_of_unit(const Search& search, std::size_t index) {
 }  // namespace
 
 void find_wrong_units(Search& search) {
+  find_unit_of_comparisons(search);
   const std::vector<Weighing>& weighings = search.found.layout.weighings;
   // For each factor: the reason of the first sequence, and all that share the factor.
   std::map<double, std::pair<std::string, std::vector<const Weighing*>>> doubts;
