@@ -16,7 +16,7 @@ NO_DOCTEST := echo 'The C and C++ tests were NOT run. They need doctest (on Debi
 .NOTPARALLEL:
 
 demo: .venv/built
-	"$(BIN)/masscal" calibrate examples/kilogram --monte-carlo 1000000 --seed 0
+	"$(BIN)/masscal" calibrate examples/kilogram --accelerate --digits 3 --seed 0
 
 test: test-native .venv/extra-test
 	@"$(BIN)/python" -m pytest --numprocesses $(JOBS) --dist loadfile; status=$$?; \

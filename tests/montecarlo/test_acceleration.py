@@ -172,6 +172,20 @@ def test_core_equals_reference(kilogram, everything, figures, kernel, coverage):
         assert figures(runs[0]) == figures(runs[1])
 
 
+def test_the_slope_of_every_function(figures, kernel):
+    x, y = m.normal("x", 0.4, 1e-4), m.rectangular("y", -0.7, u=1e-4)
+    singles = (m.arcsin, m.arccos, m.arctan, m.tanh, m.log10, m.log, m.sqrt, m.sin, m.cos, m.tan)
+    outputs = [function(x) for function in singles] + [abs(y), y**3, x**y]
+    for function in (m.arctan2, m.hypot, m.minimum, m.maximum):
+        outputs += [function(x, y), function(y, x)]
+    model = m.Model(dict(enumerate(outputs)))
+    run, plain = fast(model, 9000), masscal.monte_carlo(model, 9000)
+    assert figures(run) == figures(fast(model, 9000, backend="reference"))
+    # A wrong slope would leave its difference in Y − L.
+    assert (run.mean_error < plain.mean_error / 1000).all()
+    assert (abs(run.mean - plain.mean) < 4 * plain.mean_error).all()
+
+
 def test_the_split_of_the_trials_changes_no_bit(figures, tmp_path):
     model, path = gentle(), tmp_path / "run.npz"
     whole = figures(fast(model, 50_001, threads=1))

@@ -75,6 +75,15 @@ def test_the_scheduler_flag(cluster, trials):
     assert trials(*words, "--scheduler", cluster.scheduler.address) == trials(*words)
 
 
+def test_an_accelerated_run_on_dask(cluster, kilogram, everything, figures):
+    for subject, how in ((everything, {"trials": 90_001}), (kilogram, {"digits": 3})):
+        runs = [
+            masscal.monte_carlo(subject, accelerate=True, executor=executor, **how)
+            for executor in (cluster, None)
+        ]
+        assert figures(runs[0]) == figures(runs[1])
+
+
 def test_many_jobs_on_dask(cluster, kilogram, everything, figures):
     jobs = [kilogram, everything, masscal.calibrate(kilogram, "ols")] * 2
     spread = monte_carlo_many(jobs, 5000, executor=cluster)

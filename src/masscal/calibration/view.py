@@ -216,6 +216,16 @@ def _budgets(result: "Calibration") -> Iterator[Block]:
     yield Table(f"The largest single input{'s' * (most > 1)} of each weight", columns)
 
 
+def _what_was_rejected(result: "Calibration") -> Iterator[Block]:
+    gum = result.monte_carlo.validation if result.monte_carlo else None
+    has_both = statements.states_mass(result) and any(one.conventional for one in result.weights)
+    if gum and has_both and "rejected" in (gum.verdict, gum.covariance_verdict):
+        yield Text(
+            "Monte Carlo checks the masses, not the conventional masses. In ordinary air, an "
+            "uncertain density affects the conventional mass much less."
+        )
+
+
 def calibration_view(result: "Calibration") -> View:
     job, run = result.job, result.monte_carlo
     items = counted(sum(weight.role == "unknown" for weight in result.weights), "weight")
@@ -236,6 +246,7 @@ def calibration_view(result: "Calibration") -> View:
         Section("", lambda: _sequences(result), details),
         Section("Uncertainty budgets", lambda: _budgets(result), details),
         monte_carlo_section(run, "weight", result),
+        Section("", lambda: _what_was_rejected(result)),
         Section("Inputs", lambda: inputs(job), page),
         Section("Assumptions", lambda: map(Text, statements.method_statements(result)), details),
         Section("", lambda: [settings_text(job)], page),

@@ -81,7 +81,7 @@ def cli() -> None:
 
     \b
     Example:
-      masscal calibrate examples/kilogram --monte-carlo 1000000
+      masscal calibrate examples/kilogram --accelerate --digits 3
     """
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from masscal.sampling.validation import JointValidation, Validation
 from masscal.view import Block, Columns, Findings, Section, Table, Text, View
 from masscal.view.blocks import panels
@@ -66,9 +68,10 @@ def _verdict(run: "MonteCarlo", gum: Validation) -> Iterator[str]:
                 f"by up to {100 * share:.0f} %, and the comparison allows for it."
             )
     if len(run.names) > 1:
+        most = max(np.ceil(gum.correlation_difference * 1e4), 1) / 1e4
         yield (
-            f"Its covariance is {gum.covariance_verdict}, and the correlations differ by at most "
-            f"{gum.correlation_difference:.4f}."
+            f"The estimates and their covariance, taken together, are {gum.covariance_verdict}. "
+            f"The correlations differ by at most {most:.4f}."
         )
 
 

@@ -26,10 +26,12 @@ def _fits(backend: Backend, _threads: int) -> list[Floats]:
     return [part for result in results for part in (result.corrections_mg, result.covariance_mg2)]
 
 
-def _trials(backend: Backend, threads: int) -> list[Floats]:
+def _trials(backend: Backend, threads: int, accelerate: bool = False) -> list[Floats]:
     parts = []
     for source in (cases.cenam(), cases.jcgm_101_mass()):
-        run = masscal.monte_carlo(source, _TRIALS, 0, threads, 0.95, backend=backend)
+        run = masscal.monte_carlo(
+            source, _TRIALS, 0, threads, 0.95, backend=backend, accelerate=accelerate
+        )
         assert run.symmetric is not None
         parts += [run.mean, run.covariance, run.symmetric.low, run.symmetric.high]
     return parts
@@ -38,6 +40,7 @@ def _trials(backend: Backend, threads: int) -> list[Floats]:
 RECORDED: dict[str, tuple[Computation, str]] = {
     "calibration": (_fits, "fd7744e951eb95ba"),
     "Monte Carlo": (_trials, "7c731c3c1e88bb36"),
+    "accelerated Monte Carlo": (partial(_trials, accelerate=True), "3ae91686e547056b"),
 }
 
 
@@ -68,7 +71,7 @@ def checks() -> Iterator[tuple[str, str, Callable[[], tuple[str, bool]]]]:
     for name, (compute, expected) in RECORDED.items():
         check = partial(_check, compute, expected)
         for kernel in _core.available_kernels():
-            for threads in (1, 3) if compute is _trials else (1,):
+            for threads in (1,) if name == "calibration" else (1, 3):
                 where = f"kernel {kernel}" + (f", {threads} threads" if threads > 1 else "")
                 yield f"Bits of {name}, {where}", expected, partial(check, kernel, "core", threads)
         yield (

@@ -101,8 +101,8 @@ def command(
 
     \b
     Examples:
-      masscal calibrate examples/kilogram --monte-carlo 1000000 --seed 0
-      masscal calibrate examples/kilogram --report kilogram.html --dcc kilogram.xml
+      masscal calibrate examples/kilogram --accelerate --digits 3 --seed 0
+      masscal calibrate examples/kilogram --accelerate --report kilogram.html --dcc kilogram.xml
       masscal calibrate examples/kilogram --certificate kilogram.pdf --language de
     """
     dcc_files = [output for output in run.outputs if output.suffix.lower() == ".xml"]
