@@ -1,7 +1,9 @@
-"""The cost of importing masscal, and of a least-squares call from C."""
+"""The cost of importing masscal, and of calls from C."""
 
 import ctypes
+import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -14,6 +16,8 @@ from threadpoolctl import threadpool_limits
 import masscal
 
 REPEATS = 1000
+ROOT = Path(__file__).resolve().parents[1]
+BUILD = ROOT / "build/editable"
 
 
 @pytest.mark.parametrize(
@@ -41,14 +45,53 @@ def test_import(measure, code, target, tmp_path):
     )
 
 
-@pytest.fixture(scope="module")
-def loops(tmp_path_factory):
+def compiled(tmp_path_factory, compiler, name, *more):
     built = tmp_path_factory.mktemp("loops") / "loops.so"
     folder = masscal.get_library_dir()
-    source = Path(__file__).with_name("least_squares_loops.c")
+    source = Path(__file__).with_name(name)
     flags = [f"-I{masscal.get_include()}", f"-L{folder}", f"-Wl,-rpath,{folder}", "-lmasscal"]
-    subprocess.run(["cc", "-O2", "-shared", "-fPIC", source, *flags, "-o", built], check=True)
+    command = [compiler, "-O2", "-shared", "-fPIC", source, *more, *flags, "-o", built]
+    subprocess.run(command, check=True)
     return ctypes.CDLL(str(built))
+
+
+@pytest.fixture(scope="module")
+def loops(tmp_path_factory):
+    return compiled(tmp_path_factory, "cc", "least_squares_loops.c")
+
+
+@pytest.fixture(scope="module")
+def both_ways(tmp_path_factory):
+    """Links the static core of `make bench`, with the headers that it was built with."""
+    if not (BUILD / "libmasscal_core.a").exists():
+        pytest.skip("needs the build folder of make bench")
+    entries = json.loads((BUILD / "compile_commands.json").read_text())
+    command = next(one["command"] for one in entries if "unity_results" in one["file"])
+    headers = [f"-I{folder}" for folder in re.findall(r" -(?:I|isystem )(\S+)", command)]
+    more = ["-DNDEBUG", "-std=c++17", *headers, BUILD / "libmasscal_core.a"]
+    library = compiled(tmp_path_factory, "c++", "through_c.cpp", *more)
+    library.repeat.restype = ctypes.c_double
+    return library
+
+
+@pytest.mark.parametrize(
+    ("task", "name", "repeats"),
+    [
+        (0, "calibrating the kilogram", 100),
+        (1, "the same with 10 000 trials", 10),
+        (2, "least squares at 11×6", 3000),
+        (3, "the best scheme of 10 weighings", 3),
+    ],
+)
+def test_c_beside_the_core(in_turns, both_ways, task, name, repeats):
+    job = (ROOT / "examples/embedding/kilogram.json").read_bytes()
+    in_core, through_c = in_turns(
+        f"{name}, through C over in the core",
+        lambda: both_ways.repeat(task, 0, repeats, job),
+        lambda: both_ways.repeat(task, 1, repeats, job),
+        "≤ 1.1",
+    )
+    assert through_c == in_core
 
 
 def lapack_routines():
