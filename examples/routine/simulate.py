@@ -67,7 +67,7 @@ def tables(seed: int = 1) -> dict[str, list[str]]:
     readings, minutes = ["sequence,time,load,indication"], 15.0
     for name, correction in TRUTH.items():
         grams = int(name.rstrip("g*"))
-        weights.append(f"{name},{grams},,,,,7950,70,stainless steel,C-4711,")
+        weights.append(f"{name},{grams},,,,,,,stainless steel,C-4711,")
         stated, expanded = REFERENCES[grams]
         loads = {
             "A": (f"R{grams}", random.normal(stated, expanded / 2), REFERENCE_DENSITY),
