@@ -180,3 +180,14 @@ def test_a_mass_code_file_becomes_the_job_that_masscode_writes(run, tmp_path):
     assert found["weights"]
     for weight in found["weights"]:
         assert weight["correction_mg"] == pytest.approx(weight["stated_mg"], abs=1e-4)
+
+
+@pytest.mark.parametrize(("tolerance", "conforms"), [("0,6", True), ("0,4", False)])
+def test_a_weight_of_another_class_is_judged_against_its_tolerance(tmp_path, tolerance, conforms):
+    """The correction of 200g is 0.438 mg, with U = 0.076 mg."""
+    stated = f"<Tolerance>{tolerance}</Tolerance><ToleranceUnit>mg</ToleranceUnit>"
+    found = edited(tmp_path, ('AsReturned Class="F1">', f'AsReturned Class="ASTM 2">{stated}'))
+    assert any("'ASTM 2' is not one of OIML R 111" in text for text in found.warnings)
+    conformity = masscal.calibrate(masscal.load(found.save(tmp_path / "job")[0]))["200g"].conformity
+    assert conformity.mpe_mg == float(tolerance.replace(",", "."))
+    assert conformity.conforms is conforms

@@ -4,6 +4,7 @@ import dataclasses
 import datetime as dt
 import pickle
 from decimal import Decimal
+from unittest import mock
 
 import pytest
 from hypothesis import given
@@ -118,10 +119,12 @@ NUMBER = r"[-+]?[0-9]{0,21}([.,][0-9]{0,21})?([eE][-+]?[0-9]{1,3})?( ?mg)?"
     )
     | st.lists(st.floats() | st.integers(), min_size=1, max_size=2),
     st.sampled_from(["mg", "g", "µg", "lb"]),
+    st.sampled_from([0, bulk._LONG_TEXT]),
 )
-def test_numbers_at_once_have_the_bits_of_single_cells(cells, unit):
+def test_numbers_at_once_have_the_bits_of_single_cells(cells, unit, long_text):
     one = reader("indication_mg", unit)
-    whole = one.at_once(cells)
+    with mock.patch.object(bulk, "_LONG_TEXT", long_text):
+        whole = one.at_once(cells)
     try:
         single = [one(cell).hex() for cell in cells]
     except CellError:

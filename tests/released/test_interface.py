@@ -18,8 +18,8 @@ from masscal.cli import cli
 
 ROOT = Path(__file__).resolve().parents[2]
 RECORD = Path(__file__).with_name("interface.json")
-PARTS = """calibration dcc history importers io job linalg masscode model montecarlo plots
-regression report schemes uncertain_numbers"""
+PARTS = """calibration certificate dcc history importers io job linalg masscode model
+montecarlo plots regression report schemes uncertain_numbers"""
 MODULES = ["masscal", *(f"masscal.{name}" for name in PARTS.split())]
 # The classes that a caller constructs, besides those of a job. The others are results.
 INPUTS = {"Hydrostatic", "LoadRange", "Model", "Problem", "Scale", "TypeA", "VarianceModel"}

@@ -6,9 +6,9 @@ not simple enough or that has a fault. That column is then read cell by cell, wh
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
-import msgspec
 import numpy as np
 
 from masscal.arrays import Floats
@@ -21,16 +21,19 @@ _LARGE_EXPONENT = re.compile(r"e(?:[-+]?[0-9]{3}|\+?[3-9][0-9])")
 _UNIT = re.compile(r"[-+0-9.,e]*[0-9]( ?[a-df-zµμ°%][a-zA-Z%]*)")
 _CLOCK_SHAPE = re.compile(r"(?:[^:]*[ T])?(00:00(?::00(?:[.,]0{1,6})?)?)(?: ?(?:Z|[+-]00:?00))?")
 _ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
-_JSON_NUMBERS = msgspec.json.Decoder(list[float])
+# For a shorter text, loading msgspec takes longer than it saves.
+_LONG_TEXT = 20_000
 
 
 def _doubles(lines: str) -> list[float]:
-    try:
-        # This parser also rounds correctly, and is several times as fast as float().
-        return _JSON_NUMBERS.decode("[" + lines.replace("\n", ",") + "]")
-    except msgspec.DecodeError:
-        # JSON has no plus sign and no leading zeros.
-        return list(map(float, lines.split("\n")))
+    if len(lines) > _LONG_TEXT:
+        import msgspec
+
+        # This parser also rounds correctly, and is several times as fast as float(). It refuses a
+        # plus sign and leading zeros.
+        with suppress(msgspec.DecodeError):
+            return msgspec.json.decode("[" + lines.replace("\n", ",") + "]", type=list[float])
+    return list(map(float, lines.split("\n")))
 
 
 def numbers(
