@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 import masscal
 from masscal import InputError
 from masscal.calibration import verify
+from masscal.calibration.migration import as_calibrated
 from masscal.job import Balance, Comparison, Correlation, Job, Reading, Weight
 
 
@@ -78,7 +79,8 @@ def test_a_result_of_the_first_release_is_repeated_without_joining():
     plain = masscal.calibrate(with_settings(job, "model", join_correlated=False))
     assert joined.corrections_mg.tolist() != plain.corrections_mg.tolist()
     assert_allclose(joined.corrections_mg, plain.corrections_mg, rtol=1e-10)
-    stored = plain.to_json()
+    stored = masscal.calibrate(as_calibrated(job, "0.1.0")).to_json()
+    assert [one["correction_mg"] for one in stored["weights"]] == plain.corrections_mg.tolist()
     stored["software"]["masscal"] = "0.1.0"
     del stored["job"]["settings"]["model"]["join_correlated"]
     assert verify(masscal.Calibration.from_json(stored)).agrees

@@ -147,7 +147,8 @@ inline void readings_case(Digest& digest) {
   set_row(job, "settings", 0,
           {{"model.rounding", "independent"},
            {"model.correlated_dof", "joint"},
-           {"readings.zero", "per-sequence"}});
+           {"readings.zero", "per-sequence"},
+           {"significance_of", "each-test"}});
   digest.add(make(masscal_calibrate, job.get(), nullptr), calibration_fields);
 }
 

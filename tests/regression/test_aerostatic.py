@@ -313,10 +313,8 @@ def test_the_regression_equals_the_reference_to_the_bit(name, request, kernel):
     found = _core.regression.aerostatic(job, False)
     posed = found.regression()
     model = reference.Bilinear(posed["design"], posed["columns"], posed["row_starts"])
-    twin = reference.regress(
-        reference.Regression(model, *(posed[key] for key in reference.Regression._fields[1:])),
-        gain=True,
-    )
+    keys = ("values", "row_starts", "blocks", "block_sizes", "factor")
+    twin = reference.regress(reference.Regression(model, *(posed[key] for key in keys)), gain=True)
     assert_same_bits(posed["estimate"], twin.estimate)
     assert_same_bits(posed["covariance"], twin.covariance)
     assert found["chi2"] == twin.chi2
