@@ -42,6 +42,8 @@ SETTINGS = {
     "Three decades, that error estimated for each balance": replace(
         SET, **ESTIMATED, estimates_between_sequences=True
     ),
+    "Three decades, as differences of three cycles": replace(SET, states_readings=False),
+    "Three decades, as differences of six cycles": replace(SET, states_readings=False, cycles=6),
     "Three decades, each sequence three times": replace(SET, repeats=3),
 }
 
@@ -64,7 +66,7 @@ def false_alarms(setting, days, change=lambda job: job):
 def power(setting, days):
     """The shares of blunders that are caught, and of those, that are among the suspects."""
     caught = [
-        any(name.startswith(f"{day.blunder_sequence}:") for name in result.fit.suspects)
+        any(name.partition(":")[0] == day.blunder_sequence for name in result.fit.suspects)
         for day, result in days_of(setting, days, Blunder("sequence", 10))
         if fails(result)
     ]

@@ -10,6 +10,7 @@ reduction of cycles, so a result can be held against the truth.
 `simulate(setting, seed, Blunder(...))` gives the same day with one slip in it.
 """
 
+import itertools
 import math
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -17,7 +18,16 @@ from typing import Literal
 import numpy as np
 
 from masscal.calibration import maximum_permissible_error_mg
-from masscal.job import AirSettings, Balance, Job, ModelSettings, Reading, Settings, Weight
+from masscal.job import (
+    AirSettings,
+    Balance,
+    Comparison,
+    Job,
+    ModelSettings,
+    Reading,
+    Settings,
+    Weight,
+)
 
 # For each class: the densities of its usual alloys, and how well they are known, in kg/m³.
 ALLOYS = {
@@ -72,7 +82,9 @@ class Setting:
     between_sequences: float = 0.0
     # The standard uncertainty of a reference over the MPE of the class that is calibrated.
     reference_u: float = 1 / 30
-    # What the job states.
+    # What the job states. In place of its readings, it can give each sequence of two loads as the
+    # mean of its cycles, with the u and the degrees of freedom that their scatter shows.
+    states_readings: bool = True
     states_air: bool = True
     states_densities: bool = True
     states_resolution: bool = True
@@ -255,6 +267,41 @@ def _indications(setting, instrument, levels_mg, order, rng):
     return np.round(np.round(signal / step) * step, 9) + 0.0
 
 
+def _deviation_of_difference(setting, instrument, order, rng):
+    """Of the mean readings of the first two loads of a sequence."""
+    step, deviation = instrument.step_mg, instrument.deviation_mg
+    if deviation > step:
+        share = 1 / order.count(0) + 1 / order.count(1)
+        lasting = setting.between_sequences * deviation
+        return math.sqrt(share * (deviation**2 + step**2 / 12) + lasting**2)
+    # How much of the rounding averages out depends on the noise and the drift, so it is tried.
+    errors, loads = [], np.array(order)
+    for _ in range(100):
+        levels = rng.uniform(0, step, max(order) + 1)
+        shown = _indications(setting, instrument, levels, order, rng) - levels[order]
+        errors.append(shown[loads == 1].mean() - shown[loads == 0].mean())
+    return float(np.std(errors))
+
+
+def _comparison(setting, readings):
+    """A sequence of two loads, as a laboratory's spreadsheet reduces it."""
+    first = readings[0]
+    signs = (-0.5, 0.5, 0.5, -0.5) if setting.cycle == "ABBA" else (-0.5, 1, -0.5)
+    cycles = np.reshape([one.indication_mg for one in readings], (setting.cycles, -1)) @ signs
+    return Comparison(
+        readings[1].load,
+        first.load,
+        float(cycles.mean()),
+        float(cycles.std(ddof=1)) / math.sqrt(setting.cycles),
+        name=first.sequence,
+        dof=setting.cycles - 1.0,
+        balance=first.balance,
+        temperature_c=first.temperature_c,
+        pressure_pa=first.pressure_pa,
+        humidity_percent=first.humidity_percent,
+    )
+
+
 def simulate(setting, seed, blunder=None):
     """One day's work. The same setting and seed give the same day, with or without a blunder."""
     rng, chance = map(
@@ -283,9 +330,7 @@ def simulate(setting, seed, blunder=None):
         slip = blunder.kind if at == spoilt else None
         deviation = math.hypot(instrument.deviation_mg, instrument.step_mg / math.sqrt(12))
         if slip == "sequence":
-            of_readings = deviation * math.sqrt(1 / order.count(0) + 1 / order.count(1))
-            lasting = setting.between_sequences * instrument.deviation_mg
-            levels[1] += blunder.size * math.hypot(of_readings, lasting)
+            levels[1] += blunder.size * _deviation_of_difference(setting, instrument, order, chance)
         indications = _indications(setting, instrument, levels, order, rng)
         if slip == "reading":
             position = int(chance.integers(len(order)))
@@ -319,6 +364,10 @@ def simulate(setting, seed, blunder=None):
             else ModelSettings(),
         ),
     )
+    if not setting.states_readings:
+        sequences = itertools.groupby(readings, lambda one: one.sequence)
+        rows = tuple(_comparison(setting, list(group)) for _, group in sequences)
+        job = replace(job, readings=(), comparisons=rows)
     return Day(
         job,
         {name: body.mass_mg - body.row.nominal_mg for name, body in bodies.items()},

@@ -59,6 +59,27 @@ DEPARTURES = {
         Setting(scheme="subdivision", cycles=1, states_accepted_deviation=False, reference_u=0.01),
         FEW_READINGS,
     ),
+    "Direct, as differences of two cycles": (
+        Setting(states_readings=False, cycles=2),
+        FEW_READINGS,
+    ),
+    "Direct, as differences of three cycles": (Setting(states_readings=False), FEW_READINGS),
+    "Subdivision, as differences of three cycles": (
+        Setting(scheme="subdivision", states_readings=False),
+        FEW_READINGS,
+    ),
+    "Subdivision, as differences of six cycles": (
+        Setting(scheme="subdivision", states_readings=False, cycles=6),
+        FEW_READINGS,
+    ),
+    "Subdivision, as differences of ten cycles": (
+        Setting(scheme="subdivision", states_readings=False, cycles=10),
+        FEW_READINGS,
+    ),
+    "Flickering, no resolution or accepted deviation": (
+        Setting(balance="flickering", states_resolution=False, states_accepted_deviation=False),
+        "'resolution'",
+    ),
     "Subdivision of three decades": (Setting(scheme="subdivision", decades=3), None),
     "Subdivision, between-sequence error stated": (
         Setting(scheme="subdivision", between_sequences=1),

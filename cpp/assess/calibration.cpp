@@ -63,7 +63,8 @@ TestLevels levels_of(const Job& job, const Calibration& found, std::size_t balan
 }
 
 void test_fit(const Job& job, const Calibration& found, const Locate& locate,
-              const TestLevels& levels, CalibrationAssessment& result) {
+              const std::optional<WeighingModel>& pooled, const TestLevels& levels,
+              CalibrationAssessment& result) {
   const std::vector<ResidualLabel> labels = residual_labels(job, found);
   FitSummary fit;
   fit.chi2 = found.chi2;
@@ -77,7 +78,7 @@ void test_fit(const Job& job, const Calibration& found, const Locate& locate,
   };
   fit.variance_estimated = !found.model.unknown_pools.empty();
   if (found.dof > 0 && !job.tests_are_separate) {
-    allow_for_estimated_variances(job, found, levels.residuals, fit);
+    allow_for_estimated_variances(job, found, pooled, levels.residuals, fit);
   }
   static_cast<Consistency&>(result) = assess_fit(fit, levels.chi2, levels.residuals);
   result.normalised = std::move(fit.normalised);
@@ -156,14 +157,13 @@ std::vector<ScatterTest> tests_of_sequences(const Job& job, const Calibration& f
 // A check standard without an uncertainty has an accepted value, which is the long-run mean of the
 // process itself. Only the balance's random errors can move it from there, so its t test takes only
 // those.
-void test_check_standard(const Job& job, const CheckResult& standard, double level,
-                         std::vector<Check>& checks) {
+void test_check_standard(const Job& job, const CheckResult& standard, const Budget& budget,
+                         double level, std::vector<Check>& checks) {
   const std::string name = subject_at(job, standard.place);
   const std::string what = "check standard " + in_quotes(name);
   const std::size_t row = standard.place.row;
   const Measured& stated = standard.place.table == "weights" ? job.weights[row].correction_mg
                                                              : job.combinations[row].correction_mg;
-  const Budget& budget = standard.budget;
   const bool is_accepted = stated.u.value_or(0.0) == 0.0 && budget.random_variance > 0.0;
   const double u = std::sqrt(is_accepted ? budget.random_variance : budget.variance);
   if (u == 0.0) {
@@ -177,7 +177,8 @@ void test_check_standard(const Job& job, const CheckResult& standard, double lev
       "t", name, t, limit, "t test of " + what,
       "it is " + to_match(standard.deviation_mg, u) + " mg from its stated correction; t = " +
           with_decimals(t, 2) + " (limit " + with_decimals(limit, 2) + ")."));
-  const double expanded = coverage_factor(job.coverage, budget.dof) * std::sqrt(budget.variance);
+  const double expanded =
+      coverage_factor(job.coverage, standard.budget.dof) * std::sqrt(standard.budget.variance);
   Check en = en_test(name, what, standard.deviation_mg, expanded, "mg");
   // Its limit is fixed, so it cannot take a share of the significance.
   en.is_finding = !job.tests_are_separate;
@@ -289,15 +290,20 @@ CalibrationAssessment assess(const Job& job, const Calibration& calibration, con
   const auto of_balances = tests_of_balances(calibration.layout, result.balances);
   const auto of_sequences = tests_of_sequences(job, calibration);
   const TestLevels levels = levels_of(job, calibration, of_balances.size(), of_sequences.size());
-  test_fit(job, calibration, locate, levels, result);
+  const bool pools =
+      !job.tests_are_separate && (calibration.dof > 0 || !calibration.checks.empty());
+  const auto pooled = pools ? with_pooled_deviations(calibration) : std::nullopt;
+  test_fit(job, calibration, locate, pooled, levels, result);
   for (const ScatterTest& test : of_balances) {
     result.checks.push_back(f_test(test.subject, test.observed, test.accepted, levels.balance));
   }
   for (const ScatterTest& test : of_sequences) {
     result.checks.push_back(f_test(test.subject, test.observed, test.accepted, levels.sequence));
   }
-  for (const CheckResult& standard : calibration.checks) {
-    test_check_standard(job, standard, levels.check_standard, result.checks);
+  const std::vector<Budget> budgets = budgets_to_test(calibration, pooled);
+  for (std::size_t at = 0; at < budgets.size(); ++at) {
+    test_check_standard(job, calibration.checks[at], budgets[at], levels.check_standard,
+                        result.checks);
   }
   assess_weights(job, calibration, result);
   return result;

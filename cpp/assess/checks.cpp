@@ -57,11 +57,15 @@ std::string listed(const FitSummary& fit, const std::vector<std::size_t>& rows) 
   return rows.size() > 1 ? "one of " + text + ", which the data cannot tell apart" : text;
 }
 
+std::string degrees_of_freedom(double dof) {
+  return to_text(dof) + (dof == 1.0 ? " degree" : " degrees") + " of freedom";
+}
+
 Check chi2_test(const FitSummary& fit, const std::string& suspect, double level) {
   const double limit = chi2_limit(level, fit.dof);
   const double chi2 = fit.equivalent_chi2.value_or(fit.chi2);
   std::string detail =
-      "chi2 = " + with_decimals(fit.chi2, 1) + " on " + to_text(fit.dof) + " degrees of freedom";
+      "chi2 = " + with_decimals(fit.chi2, 1) + " on " + degrees_of_freedom(fit.dof);
   if (with_decimals(chi2, 1) != with_decimals(fit.chi2, 1)) {
     detail +=
         ", which counts as " + with_decimals(chi2, 1) + " because the variances are estimates";
@@ -135,8 +139,8 @@ Check f_test(const std::string& subject, Deviation observed, Deviation accepted,
   return checked_against("f", subject, ratio, limit, "F test of " + in_quotes(subject),
                          "s = " + significant(observed.mg) + " mg against the accepted " +
                              significant(accepted.mg) + " mg; F = " + with_decimals(ratio, 2) +
-                             " on " + to_text(std::round(observed.dof * 100) / 100) +
-                             " degrees of freedom (limit " + with_decimals(limit, 2) + ").");
+                             " on " + degrees_of_freedom(std::round(observed.dof * 100) / 100) +
+                             " (limit " + with_decimals(limit, 2) + ").");
 }
 
 Check en_test(const std::string& subject, const std::string& what, double difference,

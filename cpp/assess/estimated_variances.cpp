@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 #include <set>
+#include <string_view>
 
 #include "mass/estimators.hpp"
 #include "masscal/distributions.hpp"
@@ -13,6 +14,8 @@ namespace {
 
 // Beyond this, an estimate is as good as a known variance for pooling.
 constexpr double ample_dof = 1000.0;
+// Below this, an estimate is often far too small.
+constexpr double few_dof = 4.5;
 // So many of the largest residuals get a limit of their own.
 constexpr std::size_t most_tested_rows = 32;
 
@@ -26,79 +29,49 @@ double dof_of_pool(const VariancePool& pool) {
   return 2.0 * ratio * ratio;
 }
 
+VarianceEstimate weighted_mean(const std::vector<VarianceEstimate>& parts) {
+  VarianceEstimate all;
+  for (const VarianceEstimate& part : parts) {
+    all.variance += part.dof * part.variance;
+    all.dof += part.dof;
+  }
+  return {all.variance / all.dof, all.dof};
+}
+
 // Their weighted mean, unless they differ. The level of Bartlett's test is high, because pooling
 // unlike variances would raise false alarms, while not pooling like ones only costs some power.
 std::optional<VarianceEstimate> pooled_if_alike(const std::vector<VarianceEstimate>& parts) {
   constexpr double level = 0.1;
-  VarianceEstimate all;
   double logarithms = 0.0;
   double reciprocals = 0.0;
   for (const VarianceEstimate& part : parts) {
     if (!(part.variance > 0.0)) {
       return {};
     }
-    all.variance += part.dof * part.variance;
-    all.dof += part.dof;
     logarithms += part.dof * std::log(part.variance);
     reciprocals += 1.0 / part.dof;
   }
   if (parts.size() < 2) {
     return {};
   }
-  all.variance /= all.dof;
+  const VarianceEstimate all = weighted_mean(parts);
   const auto others = static_cast<double>(parts.size() - 1);
   const double statistic = (all.dof * std::log(all.variance) - logarithms) /
                            (1.0 + (reciprocals - 1.0 / all.dof) / (3.0 * others));
   return statistic <= chi2_limit(level, others) ? std::optional(all) : std::nullopt;
 }
 
-// Step 1. The model is copied only if something is pooled.
-std::optional<WeighingModel> with_pooled_deviations(const Calibration& found) {
-  const std::vector<VariancePool>& pools = found.model.pools;
-  std::map<InputId, std::size_t> pool_starting_at;
-  for (std::size_t at = 0; at < pools.size(); ++at) {
-    if (!pools[at].members.empty() && dof_of_pool(pools[at]) < ample_dof) {
-      pool_starting_at.emplace(pools[at].members.front().input, at);
+// A deviation from very few readings that lies far below those of the balance's other loads is
+// more likely chance than real. It is raised towards them, as far as its 99 % upper limit.
+void raise_doubtful(const std::vector<std::size_t>& members, double usual, WeighingModel& model) {
+  for (const std::size_t index : members) {
+    const double variance = model.pools[index].variance;
+    const double dof = dof_of_pool(model.pools[index]);
+    if (dof < few_dof && variance < usual) {
+      const double raised = std::min(usual, variance * dof / chi2_limit(0.99, dof));
+      model.set_variance(index, raised, raised * std::sqrt(2.0 / dof));
     }
   }
-  std::map<std::size_t, std::vector<std::size_t>> of_balances;
-  for (std::size_t at = 0; at < found.layout.weighings.size(); ++at) {
-    const auto& indications = found.model.scatter[at].indications;
-    const auto pool = indications.empty() ? pool_starting_at.end()
-                                          : pool_starting_at.find(indications.front().input);
-    if (pool != pool_starting_at.end()) {
-      of_balances[found.layout.weighings[at].balance].push_back(pool->second);
-    }
-  }
-  std::optional<WeighingModel> model;
-  for (const auto& [index, members] : of_balances) {
-    std::vector<VarianceEstimate> parts;
-    for (const std::size_t pool : members) {
-      parts.push_back({pools[pool].variance, dof_of_pool(pools[pool])});
-    }
-    std::optional<VarianceEstimate> pooled = pooled_if_alike(parts);
-    const Balance& balance = found.layout.balances[index];
-    if (const Cell& accepted = balance.accepted_reading_deviation_mg) {
-      parts.push_back(
-          {*accepted * *accepted, std::min(balance.accepted_dof.value_or(ample_dof), ample_dof)});
-      if (const auto with_accepted = pooled_if_alike(parts)) {
-        pooled = with_accepted;
-      }
-    }
-    if (!pooled) {
-      continue;
-    }
-    WeighingModel& copy = model ? *model : model.emplace(found.model);
-    VariancePool& joined = copy.pools[members.front()];
-    for (auto other = members.begin() + 1; other != members.end(); ++other) {
-      joined.members.insert(joined.members.end(), pools[*other].members.begin(),
-                            pools[*other].members.end());
-      copy.pools[*other].members.clear();
-    }
-    copy.set_variance(members.front(), pooled->variance,
-                      pooled->variance * std::sqrt(2.0 / pooled->dof));
-  }
-  return model;
 }
 
 // The Gauss-Markov fit that is tested. P is the precision matrix of its residuals.
@@ -337,15 +310,131 @@ std::vector<RowLimit> limits_of_rows(const Job& job, const Layout& layout, const
   return limits;
 }
 
+// A balance, and the decade of the load for its comparisons. Its sequences have no decade, because
+// their deviations are already pooled for each load.
+using PoolFamily = std::pair<std::size_t, std::optional<int>>;
+
+int decade_of(double nominal_mg) {
+  int decade = 0;
+  for (double top = 1.001; top < nominal_mg; top *= 10.0) {
+    ++decade;
+  }
+  return decade;
+}
+
+// The estimated variances that may be one and the same.
+std::map<PoolFamily, std::vector<std::size_t>> families_of_pools(const Calibration& found) {
+  const std::vector<VariancePool>& pools = found.model.pools;
+  std::map<InputId, std::size_t> pool_starting_at;
+  std::map<std::string_view, std::size_t> pool_of_lone_input;
+  for (std::size_t at = 0; at < pools.size(); ++at) {
+    const auto& members = pools[at].members;
+    if (!members.empty() && !pools[at].residual_dof && dof_of_pool(pools[at]) < ample_dof) {
+      pool_starting_at.emplace(members.front().input, at);
+      if (members.size() == 1 && members.front().share == 1.0) {
+        pool_of_lone_input.emplace(found.model.graph.inputs()[members.front().input].name, at);
+      }
+    }
+  }
+  std::map<PoolFamily, std::vector<std::size_t>> families;
+  for (std::size_t at = 0; at < found.layout.weighings.size(); ++at) {
+    const Weighing& weighing = found.layout.weighings[at];
+    const auto& indications = found.model.scatter[at].indications;
+    if (indications.empty()) {
+      if (const auto pool = pool_of_lone_input.find("difference of " + weighing.name);
+          pool != pool_of_lone_input.end()) {
+        families[{weighing.balance, decade_of(weighing.nominal_mg)}].push_back(pool->second);
+      }
+    } else if (const auto pool = pool_starting_at.find(indications.front().input);
+               pool != pool_starting_at.end()) {
+      families[{weighing.balance, std::nullopt}].push_back(pool->second);
+    }
+  }
+  return families;
+}
+
 }  // namespace
 
-void allow_for_estimated_variances(const Job& job, const Calibration& found, double residual_level,
-                                   FitSummary& fit) {
+std::optional<WeighingModel> with_pooled_deviations(const Calibration& found) {
+  const std::vector<VariancePool>& pools = found.model.pools;
+  std::optional<WeighingModel> model;
+  for (const auto& [family, members] : families_of_pools(found)) {
+    std::vector<VarianceEstimate> parts;
+    for (const std::size_t pool : members) {
+      parts.push_back({pools[pool].variance, dof_of_pool(pools[pool])});
+    }
+    const double mean = weighted_mean(parts).variance;
+    std::optional<VarianceEstimate> pooled = pooled_if_alike(parts);
+    const Balance& balance = found.layout.balances[family.first];
+    const Cell& accepted =
+        family.second ? balance.accepted_deviation_mg : balance.accepted_reading_deviation_mg;
+    if (accepted) {
+      parts.push_back(
+          {*accepted * *accepted, std::min(balance.accepted_dof.value_or(ample_dof), ample_dof)});
+      if (const auto with_accepted = pooled_if_alike(parts)) {
+        pooled = with_accepted;
+      }
+    }
+    if (parts.size() == 1) {
+      continue;
+    }
+    WeighingModel& copy = model ? *model : model.emplace(found.model);
+    if (!pooled) {
+      raise_doubtful(members, accepted ? *accepted * *accepted : mean, copy);
+      continue;
+    }
+    VariancePool& joined = copy.pools[members.front()];
+    for (auto other = members.begin() + 1; other != members.end(); ++other) {
+      joined.members.insert(joined.members.end(), pools[*other].members.begin(),
+                            pools[*other].members.end());
+      copy.pools[*other].members.clear();
+    }
+    copy.set_variance(members.front(), pooled->variance,
+                      pooled->variance * std::sqrt(2.0 / pooled->dof));
+  }
+  return model;
+}
+
+// The stated correction does not depend on the readings. So the budget of the deviation changes
+// just as that of the standard's own result does.
+std::vector<Budget> budgets_to_test(const Calibration& found,
+                                    const std::optional<WeighingModel>& pooled) {
+  const bool is_needed = pooled && !found.checks.empty();
+  const InputUncertainties changed = is_needed ? InputUncertainties(*pooled) : InputUncertainties();
+  std::vector<Budget> budgets;
+  for (const CheckResult& standard : found.checks) {
+    Budget& budget = budgets.emplace_back(standard.budget);
+    if (!pooled) {
+      continue;
+    }
+    const std::size_t row = standard.place.row;
+    const Sides sides =
+        standard.place.table == "weights" ? Sides{{row}, {}} : found.layout.combinations[row];
+    Vector coefficients = Vector::Zero(found.corrections_mg.size());
+    coefficients(sides.plus).array() += 1.0;
+    coefficients(sides.minus).array() -= 1.0;
+    const Vector slopes = sensitivities(found, coefficients);
+    const Budget before = found.uncertainties.budget(slopes);
+    const Budget after = changed.budget(slopes);
+    const auto amend = [&](double Budget::* variance, double Budget::* dof) {
+      const auto doubt = [&](const Budget& of) { return of.*variance * (of.*variance / of.*dof); };
+      const double new_doubt = doubt(budget) - doubt(before) + doubt(after);
+      budget.*variance += after.*variance - before.*variance;
+      budget.*dof = new_doubt > 0.0 ? budget.*variance * (budget.*variance / new_doubt) : HUGE_VAL;
+    };
+    amend(&Budget::variance, &Budget::dof);
+    amend(&Budget::random_variance, &Budget::random_dof);
+  }
+  return budgets;
+}
+
+void allow_for_estimated_variances(const Job& job, const Calibration& found,
+                                   const std::optional<WeighingModel>& pooled,
+                                   double residual_level, FitSummary& fit) {
   const auto is_estimated = [](const VariancePool& pool) { return pool.u_variance > 0.0; };
   if (std::none_of(found.model.pools.begin(), found.model.pools.end(), is_estimated)) {
     return;
   }
-  const std::optional<WeighingModel> pooled = with_pooled_deviations(found);
   const TestedFit tested = fit_to_test(pooled ? *pooled : found.model,
                                        found.sequence_rows ? *found.sequence_rows : found.rows);
   fit.equivalent_chi2 = equivalent_chi2(tested);

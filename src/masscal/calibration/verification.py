@@ -29,6 +29,7 @@ _FROM_QUANTILES = {
     "certified_u_mg",
     "acceptance_limit_mg",
     "observed_deviation_mg",
+    "normalised",
     "limit",
     "gum",
     "statistic",
