@@ -11,7 +11,8 @@
 // The mean of n readings then has the variance (d²/12) (f + (1 − f)/n). Independent errors give the
 // same if each has its variance multiplied by 1 + f (n − 1). That is done here, so the graph gets
 // no further inputs, and no weighing becomes correlated with another. Weighings that repeat the
-// same loads on the same balance are treated in the same way, by the scatter between them.
+// same loads on the same balance are treated in the same way, by the scatter between them. So are
+// those that only change the reference, because references that read alike are rounded alike.
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -49,18 +50,34 @@ std::vector<Moments> indications_by_load(const Job& job, const Weighing& weighin
   return loads;
 }
 
+// With `any_reference`, a single load of references stands as an empty one.
+std::vector<Members> loads_to_match(const Job& job, const Weighing& weighing, bool any_reference) {
+  const auto is_reference = [&](const Members& load) {
+    return std::all_of(load.begin(), load.end(),
+                       [&](std::size_t row) { return job.weights[row].role == Role::reference; });
+  };
+  std::vector<Members> loads = weighing.loads;
+  if (any_reference && std::count_if(loads.begin(), loads.end(), is_reference) == 1) {
+    std::find_if(loads.begin(), loads.end(), is_reference)->clear();
+  }
+  return loads;
+}
+
 // For weighings of the same loads: the largest variance, between them, of a load's difference from
 // the first load.
-double variance_between(const ModelParts& parts, const std::vector<std::size_t>& repeats) {
+double variance_between(const ModelParts& parts, const std::vector<std::size_t>& repeats,
+                        bool any_reference) {
   std::map<Members, Moments> differences;
-  const Members& first = parts.layout.weighings[repeats.front()].loads.front();
+  const Members first =
+      loads_to_match(parts.job, parts.layout.weighings[repeats.front()], any_reference).front();
   for (const std::size_t index : repeats) {
     const Weighing& weighing = parts.layout.weighings[index];
     const std::vector<Moments> loads = indications_by_load(parts.job, weighing);
-    const auto base = std::find(weighing.loads.begin(), weighing.loads.end(), first);
-    const double zero = loads[static_cast<std::size_t>(base - weighing.loads.begin())].mean;
+    const std::vector<Members> members = loads_to_match(parts.job, weighing, any_reference);
+    const auto base = std::find(members.begin(), members.end(), first);
+    const double zero = loads[static_cast<std::size_t>(base - members.begin())].mean;
     for (std::size_t load = 0; load < loads.size(); ++load) {
-      differences[weighing.loads[load]].add(loads[load].mean - zero);
+      differences[members[load]].add(loads[load].mean - zero);
     }
   }
   double largest = 0.0;
@@ -70,7 +87,31 @@ double variance_between(const ModelParts& parts, const std::vector<std::size_t>&
   return largest;
 }
 
-// `repeats` is the number of weighings that the persisting error is, in effect, common to.
+// For each weighing, the number of weighings that its persisting error is, in effect, common to.
+std::vector<double> effective_repeats(const ModelParts& parts, bool any_reference) {
+  std::map<std::pair<std::size_t, std::vector<Members>>, std::vector<std::size_t>> alike;
+  for (std::size_t index = 0; index < parts.roundings.size(); ++index) {
+    if (!parts.roundings[index].inputs.empty()) {
+      const Weighing& weighing = parts.layout.weighings[index];
+      std::vector<Members> loads = loads_to_match(parts.job, weighing, any_reference);
+      std::sort(loads.begin(), loads.end());
+      alike[{weighing.balance, std::move(loads)}].push_back(index);
+    }
+  }
+  std::vector<double> counts(parts.roundings.size(), 1.0);
+  for (const auto& [key, repeats] : alike) {
+    const double step = parts.layout.balances[key.first].resolution_mg.value_or(0.0);
+    const auto others = static_cast<double>(repeats.size() - 1);
+    const double share =
+        others > 0.0 ? persisting_share(variance_between(parts, repeats, any_reference), step)
+                     : 0.0;
+    for (const std::size_t index : repeats) {
+      counts[index] = 1.0 + share * others;
+    }
+  }
+  return counts;
+}
+
 void widen(const ModelParts& parts, std::size_t index, double step, double repeats) {
   const Weighing& weighing = parts.layout.weighings[index];
   const Rounding& rounding = parts.roundings[index];
@@ -134,22 +175,13 @@ void keep_persisting_rounding(const ModelParts& parts) {
     return;
   }
   warn_of_missing_resolution(parts);
-  std::map<std::pair<std::size_t, std::vector<Members>>, std::vector<std::size_t>> alike;
+  const std::vector<double> of_loads = effective_repeats(parts, false);
+  const std::vector<double> of_any_reference = effective_repeats(parts, true);
   for (std::size_t index = 0; index < parts.roundings.size(); ++index) {
     if (!parts.roundings[index].inputs.empty()) {
-      const Weighing& weighing = parts.layout.weighings[index];
-      std::vector<Members> loads = weighing.loads;
-      std::sort(loads.begin(), loads.end());
-      alike[{weighing.balance, std::move(loads)}].push_back(index);
-    }
-  }
-  for (const auto& [key, repeats] : alike) {
-    const double step = parts.layout.balances[key.first].resolution_mg.value_or(0.0);
-    const auto others = static_cast<double>(repeats.size() - 1);
-    const double share =
-        others > 0.0 ? persisting_share(variance_between(parts, repeats), step) : 0.0;
-    for (const std::size_t index : repeats) {
-      widen(parts, index, step, 1.0 + share * others);
+      const Balance& balance = parts.layout.balances[parts.layout.weighings[index].balance];
+      widen(parts, index, balance.resolution_mg.value_or(0.0),
+            std::max(of_loads[index], of_any_reference[index]));
     }
   }
 }

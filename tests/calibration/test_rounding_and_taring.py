@@ -53,6 +53,14 @@ def test_repeated_comparisons_average_the_rounding_only_if_they_scatter(differen
     assert masscal.calibrate(job)["B"].budget_mg2["resolution"] == pytest.approx(variance)
 
 
+@pytest.mark.parametrize(("second", "variance"), [(2.0, 1 / 6), (5.0, 1 / 12)])
+def test_a_second_reference_that_reads_alike_does_not_average_the_rounding(second, variance):
+    rows = (Comparison(("B",), ("A",), 2.0, 0.1), Comparison(("B",), ("C",), second, 0.1)) * 3
+    job = lettered((), "ABC", comparisons=rows, balances=(Balance("b", 1.0),))
+    job = with_row(job, "weights", 2, role="reference", correction_mg=2 - second, u_correction_mg=0)
+    assert masscal.calibrate(job)["B"].budget_mg2["resolution"] == pytest.approx(variance)
+
+
 @pytest.mark.parametrize("accepted", [None, 0.2, 1.5])
 def test_the_uncertainty_has_no_jump_from_no_scatter_to_much(accepted):
     pattern = "ABBA" * 10
