@@ -121,13 +121,15 @@ Check limits_check(const Weight& weight, const Decision& decision, const Verdict
           !decision.settings.fails_calibration};
 }
 
-// Only a density that the job states is judged, and its uncertainty is not allowed for.
+// The uncertainty of a density is not allowed for. The usual density of a material can show that a
+// weight does not conform, but not that it does.
 std::optional<bool> assess_density(const Job& job, const Weight& weight,
                                    AccuracyClass accuracy_class, const std::string& test,
                                    std::vector<Check>& checks) {
   const DensityLimits limits = density_limits(accuracy_class, weight.nominal_mg);
   const Cell& volume = weight.volume_cm3.value;
-  const Cell density = volume ? Cell(weight.nominal_mg / *volume) : weight.density_kg_m3.value;
+  const Cell stated = volume ? Cell(weight.nominal_mg / *volume) : weight.density_kg_m3.value;
+  const Cell density = stated ? stated : density_of_material(weight.material).value;
   if (!density || !limits.lowest_kg_m3) {
     return {};
   }
@@ -135,13 +137,18 @@ std::optional<bool> assess_density(const Job& job, const Weight& weight,
   const double highest = limits.highest_kg_m3.value_or(HUGE_VAL);
   const bool is_met =
       Decision::is_within(lowest, *density) && Decision::is_within(*density, highest);
+  if (is_met && !stated) {
+    return {};
+  }
+  const std::string whose = stated ? "it" : "that of the material " + in_quotes(weight.material);
   const std::string range = limits.highest_kg_m3
                                 ? "limits " + to_text(lowest) + " and " + to_text(highest)
                                 : "lower limit " + to_text(lowest);
   checks.push_back({"class-density", weight.name, density,
                     highest - *density < *density - lowest ? highest : lowest, is_met,
-                    test + ": the density " + (is_met ? "passed" : "does not conform") +
-                        "; it is " + with_decimals(*density, 0) + " kg/m³ (" + range + " kg/m³).",
+                    test + ": the density " + (is_met ? "passed" : "does not conform") + "; " +
+                        whose + " is " + with_decimals(*density, 0) + " kg/m³ (" + range +
+                        " kg/m³).",
                     !job.conformity.fails_calibration});
   return is_met;
 }

@@ -35,7 +35,7 @@ bool has_conventional_references(const Job& job) {
 
 bool judges_a_fine_class(const Job& job) {
   return std::any_of(job.weights.begin(), job.weights.end(), [&](const Weight& weight) {
-    const auto accuracy_class = class_of(job, weight);
+    const auto accuracy_class = class_for_buoyancy(job, weight);
     return (weight.role == Role::unknown || weight.role == Role::check) && accuracy_class &&
            feels_buoyancy(*accuracy_class);
   });
@@ -85,16 +85,30 @@ std::optional<AccuracyClass> class_of(const Job& job, const Weight& weight) {
                                                                : job.accuracy_class;
 }
 
+std::optional<AccuracyClass> class_for_buoyancy(const Job& job, const Weight& weight) {
+  constexpr double relative_mpe_of_m1 = 5e-5;
+  const auto stated = class_of(job, weight);
+  if (!weight.tolerance_mg || (stated && feels_buoyancy(*stated))) {
+    return stated;
+  }
+  const bool is_fine = *weight.tolerance_mg / weight.nominal_mg < relative_mpe_of_m1;
+  return is_fine ? AccuracyClass::f1 : AccuracyClass::m1;
+}
+
 ExcessVolume excess_volume(const Job& job, const Weight& weight) {
   const double nominal = weight.nominal_mg;
   if (const Measured& volume = weight.volume_cm3; volume.value) {
     return {*volume.value - nominal / conventional_density_kg_m3, volume.u.value_or(0.0)};
   }
-  if (const Measured& density = weight.density_kg_m3; density.value) {
+  const Measured density =
+      weight.density_kg_m3.value ? weight.density_kg_m3 : density_of_material(weight.material);
+  if (density.value) {
     return {nominal * excess_at(*density.value),
             nominal * density.u.value_or(0.0) / (*density.value * *density.value)};
   }
-  const auto accuracy_class = class_of(job, weight);
+  // A fine tolerance does not make a weight of a coarse class any denser.
+  const auto accuracy_class =
+      class_of(job, weight) ? class_of(job, weight) : class_for_buoyancy(job, weight);
   if (!accuracy_class) {
     return {};
   }
@@ -153,10 +167,7 @@ void settle_buoyancy(const Job& job, Layout& layout) {
              judges_a_fine_class(job)) {
     layout.buoyancy = BuoyancyInBudget::stated_volumes;
   } else if (states_volumes(job)) {
-    layout.warnings.push_back(
-        {"the job has no air density, so there is no buoyancy correction and the volumes and "
-         "densities are not used",
-         {}});
+    layout.warnings.push_back({unused_volumes_warning, {}});
   }
 }
 

@@ -24,6 +24,10 @@ double u_of_unmeasured_air(const Job& job, const Layout& layout);
 // The job's class is that of the weights under calibration, not of the laboratory's own.
 std::optional<AccuracyClass> class_of(const Job& job, const Weight& weight);
 
+// The class that says whether buoyancy matters to a weight. Its own tolerance counts as M1, or as
+// F1 if it is a smaller share of the mass than M1 allows.
+std::optional<AccuracyClass> class_for_buoyancy(const Job& job, const Weight& weight);
+
 // R 111 takes buoyancy as negligible in the classes M1 to M3.
 inline bool feels_buoyancy(AccuracyClass accuracy_class) {
   return accuracy_class < AccuracyClass::m1;
@@ -35,13 +39,19 @@ struct ExcessVolume {
   double u_cm3 = 0.0;
 };
 
-// From the stated volume or density. Without one, the value is 0, and u covers the densities that
-// the weight's class allows. A weight without a class is then taken to have exactly 8000 kg/m³.
+// From the stated volume, density or material. Without one, the value is 0, and u covers the
+// densities that the weight's class allows. A weight with no class and no tolerance is then taken
+// to have exactly 8000 kg/m³.
 ExcessVolume excess_volume(const Job& job, const Weight& weight);
 
 // Without air, the results are of the same kind as the references' corrections. Those are
 // conventional if they say so, or if nothing suggests a density other than 8000 kg/m³.
 bool is_conventional_without_air(const Job& job, const Layout& layout);
+
+// The size of the effect is added to it after the fit.
+constexpr const char* unused_volumes_warning =
+    "the job has no air density, so there is no buoyancy correction and the volumes and densities "
+    "are not used";
 
 // Decides Layout::buoyancy and the air of the altitude, and warns of volumes that nothing uses.
 void settle_buoyancy(const Job& job, Layout& layout);

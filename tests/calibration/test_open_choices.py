@@ -95,6 +95,34 @@ def test_without_densities_the_verdict_allows_for_the_limits_of_the_class():
     assert not warning_with(stated, "buoyancy")
 
 
+@pytest.mark.parametrize("of_reference", [None, 8010.0])
+def test_without_air_a_material_stands_for_the_density(of_reference):
+    job = with_row(without_densities(fault("no-air")), "weights", 0, density_kg_m3=of_reference)
+    job = with_row(job, "weights", 1, material="aluminium", tolerance_mg=20.0)
+    result = masscal.calibrate(job)
+    volume = np.hypot(1e6 / 2700 - 1e6 / (of_reference or 8000), 1e6 * 65 / 2700**2)
+    expanded = 2 * np.linalg.norm([0.25, 0.125, U_AIR * volume])
+    assert f"It would be {expanded:.2f} mg" in warning_with(result, "air.buoyancy")
+    assert not conforms(result)
+
+
+def test_unused_densities_get_the_size_of_their_effect():
+    job = with_row(fault("no-air"), "weights", 1, accuracy_class=None)
+    with_class = masscal.calibrate(fault("no-air"))["B"].expanded_u_mg
+    assert f"It would be {with_class:.2f} mg" in warning_with(
+        masscal.calibrate(job), "are not used"
+    )
+    job = with_row(job, "weights", 0, conventional_correction_mg=None, correction_mg=0.0)
+    shift = 1.2 * (1e6 / 7500 - 1e6 / 8010)
+    assert f"'B' would be {shift:.1f} mg higher" in warning_with(masscal.calibrate(job), "not used")
+
+
+def test_a_coarse_tolerance_allows_for_the_buoyancy_that_is_left_out():
+    job = with_row(fault("no-air"), "weights", 1, accuracy_class=None, tolerance_mg=50.0)
+    assert conforms(masscal.calibrate(job))
+    assert not conforms(masscal.calibrate(with_row(job, "weights", 1, density_kg_m3=2700.0)))
+
+
 def test_class_e1_needs_measured_air():
     weights = (
         Weight("A", 1e6, "reference", None, 0.02, 0.0, density_kg_m3=8000.0, u_density_kg_m3=1.0),
