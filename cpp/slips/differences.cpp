@@ -215,13 +215,13 @@ void find_too_good_fit(Search& search) {
   if (chi2 > far_too_small * dof || chi2_p_value(chi2, dof) < 1.0 - misfit::level) {
     return;
   }
-  search.slips.push_back(
-      {{},
-       "Chi-squared is far too small: chi2 = " +
-           (found.chi2 < 1e-6 ? "0" : significant(found.chi2)) + " on " + to_text(dof) +
-           " degrees of freedom. The weighings agree much better than their uncertainties allow. "
-           "Check whether rows were copied or calculated from each other, and check the size and "
-           "the unit of the uncertainties."});
+  Slip& slip = search.slips.emplace_back();
+  slip.finding =
+      "Chi-squared is far too small: chi2 = " +
+      (found.chi2 < 1e-6 ? "0" : significant(found.chi2)) + " on " + to_text(dof) +
+      " degrees of freedom. The weighings agree much better than their uncertainties allow. "
+      "Check whether rows were copied or calculated from each other, and check the size and "
+      "the unit of the uncertainties.";
 }
 
 }  // namespace masscal::slips
