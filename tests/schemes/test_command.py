@@ -68,9 +68,11 @@ def test_the_empty_job_calibrates_once_it_is_filled(design, tmp_path):
     found = design(*DECADE, "--weighings", 8, "--write-job", tmp_path / "job")
     for name, fill in (("weights", "0"), ("comparisons", "1")):
         path = tmp_path / "job" / f"{name}.csv"
-        rows = list(csv.reader(path.read_text().splitlines()))
-        filled = [row if "unknown" in row else [cell or fill for cell in row] for row in rows]
-        path.write_text("\n".join(map(",".join, filled)))
+        header, *rows = csv.reader(path.read_text("utf-8-sig").splitlines())
+        for row in rows:
+            for at, title in enumerate(header):
+                row[at] = fill if title.endswith("[mg]") and "unknown" not in row else row[at]
+        path.write_text("\n".join(map(",".join, [header, *rows])), "utf-8")
     result = masscal.calibrate(masscal.load(tmp_path / "job"))
     assert result.u_mg == pytest.approx(found["uncertainty_factors"])
     again = design(*DECADE, "--weighings", 8, "--variance-from", tmp_path / "job")

@@ -1,9 +1,14 @@
-"""What `masscal design` reads from words: masses, comparisons, schemes and balances."""
+"""What `design` and `plan` read from words: masses, comparisons, schemes, balances and flags."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
+import click
+
+from masscal.cli.runner import Run
+from masscal.cli.terminal import note
 from masscal.errors import InputError
 from masscal.io import load
 from masscal.io.units import conversion
@@ -14,6 +19,35 @@ from masscal.schemes.catalogue import fitted
 from masscal.schemes.problem import names_of, starred
 
 _QUANTITY = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]{1,3})?) *([^\W\d]*)")
+
+
+def option(usage: str, text: str, **more: Any) -> Callable[[Any], Any]:
+    """`usage` is as the help shows it. N is a count, and a final … allows repeats."""
+    flag, _, value = usage.removesuffix(" …").partition(" ")
+    kind: dict[str, Any] = {"type": click.IntRange(min=1)} if value == "N" else {}
+    kind |= {"is_flag": not value, "multiple": usage.endswith("…"), "show_default": True} | more
+    return click.option(
+        flag, metavar=value, help=text + " May be repeated." * kind["multiple"], **kind
+    )
+
+
+def refuse_existing(run: Run, path: str | None) -> None:
+    """The path of --write-job is checked before a long search."""
+    run.protect(path)
+    if path is not None and Path(path).exists():
+        raise InputError(f"{path} exists already; an empty job is written only to a new path")
+
+
+def write_blank_job(source: Any, path: str | None, found: object) -> None:
+    """If the job cannot be written, what the search found is still shown."""
+    if path is None:
+        return
+    try:
+        source.write_job(path)
+    except InputError:
+        note(str(found))
+        raise
+    note(f"Wrote the empty job {path}, with a weighing sheet to print.")
 
 
 def _mass(word: str, unit: str) -> tuple[float, str]:
@@ -52,10 +86,15 @@ def read_balance(word: str, between_sequence_mg: float) -> LoadRange:
 
 
 def _position(name: str, names: Sequence[str]) -> int:
-    for spelling in (name, re.sub(r"(?<=[0-9])(?=\**$)", "g", name)):
-        if spelling in names:
-            return names.index(spelling)
-    raise InputError(f"there is no weight {name!r}; the weights are {' '.join(names)}")
+    squeezed = [one.replace(" ", "") for one in names]
+    for listed, spelling in (
+        (names, name),
+        (squeezed, name.replace(" ", "")),
+        (squeezed, re.sub(r"(?<=[0-9])(?=\**$)", "g", name.replace(" ", ""))),
+    ):
+        if spelling in listed:
+            return listed.index(spelling)
+    raise InputError(f"there is no weight {name!r}; the weights are {', '.join(names)}")
 
 
 def read_reference(word: str, names: Sequence[str]) -> int:
@@ -70,7 +109,7 @@ def read_reference(word: str, names: Sequence[str]) -> int:
 
 def read_comparison(text: str, names: Sequence[str]) -> Row:
     """Either "200g = 100g + 100g*" or "0,0,-1,0,1,1"."""
-    sides = text.replace(" ", "").split("=")
+    sides = text.split("=")
     if len(sides) == 1 and set(entries := re.split("[, ]+", text.strip())) <= {"-1", "0", "1"}:
         return tuple(map(int, entries))
     if len(sides) != 2:
@@ -78,7 +117,7 @@ def read_comparison(text: str, names: Sequence[str]) -> Row:
     row = [0] * len(names)
     for sign, side in zip((-1, 1), sides, strict=True):
         for name in side.split("+"):
-            if row[position := _position(name, names)]:
+            if row[position := _position(name.strip(), names)]:
                 raise InputError(f"{text!r} has {names[position]} twice")
             row[position] = sign
     return tuple(row)

@@ -25,22 +25,30 @@ def save(job: Job, path: str | os.PathLike[str]) -> None:
     `load` gives back an equal job. Columns that hold only their default are left out. A NaN
     becomes an empty cell, to be filled in, in a column that is kept. Nothing is overwritten.
     """
-    sheets = {
+    write_sheets(Path(path), sheets_of(job), job.settings)
+
+
+def sheets_of(job: Job) -> dict[str, Sheet]:
+    return {
         table: _sheet(table, columns_of(row_class), getattr(job, table))
         for table, row_class in job_tables().items()
         if getattr(job, table)
     }
-    write_sheets(Path(path), sheets, job.settings)
 
 
-def write_sheets(path: Path, sheets: Mapping[str, Sheet], settings: Settings) -> None:
+def write_sheets(
+    path: Path,
+    sheets: Mapping[str, Sheet],
+    settings: Settings,
+    other_files: Mapping[str, str] | None = None,
+) -> None:
     if is_workbook(path):
         if path.suffix.lower() != ".xlsx":
             raise InputError(f"{path}: a workbook is written as .xlsx.")
         write_file(path, workbook_bytes({**sheets, "settings": _settings(settings)}), replace=False)
     else:
         files = {f"{table}.csv": csv_text(sheet) for table, sheet in sheets.items()}
-        write_folder(path, {**files, "job.toml": _toml(settings)})
+        write_folder(path, {**files, "job.toml": _toml(settings), **(other_files or {})})
 
 
 def _cell(table: str, value: Any) -> object:

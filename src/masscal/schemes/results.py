@@ -1,18 +1,21 @@
 """Schemes, and what the searches say of them."""
 
 import math
+import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Self
 
 from masscal._core import schemes as core
-from masscal.job import Combination, Comparison, Job, Reading, Weight
+from masscal.io.blank import save_blank
+from masscal.job import Balance, Combination, Comparison, Job, Reading, Weight
 from masscal.results import Check, Result
 from masscal.results.codec import Codec
 from masscal.schemes import view
 from masscal.schemes.arguments import Rows
 from masscal.schemes.problem import Problem, decimal, names_of
+from masscal.schemes.variance import VarianceModel
 from masscal.view import View
 
 
@@ -47,7 +50,7 @@ class Scheme:
         return tuple(map(math.sqrt, self.variances))
 
     def empty_job(self) -> Job:
-        """A job for this scheme with NaN where a number is to come; `masscal.io.save` writes it."""
+        """A job for this scheme with NaN where a number is to come; see also `write_job`."""
         problem, blank = self.problem, math.nan
         names = names_of(problem)
         weights = tuple(
@@ -70,6 +73,47 @@ class Scheme:
             for reading in range(self.readings)
         )
         return Job(weights, readings=readings, combinations=restraints)
+
+    def write_job(self, path: str | os.PathLike[str]) -> None:
+        """Write that job as a new folder or .xlsx, with a weighing sheet to print.
+
+        It has every column that the calibration needs, and the balances of the variance model.
+        """
+        job, model = self.empty_job(), self.problem.variance or VarianceModel()
+        ranges = sorted(model.ranges, key=lambda one: one.capacity_g)
+        deviation = "accepted_reading_deviation_mg" if self.readings else "accepted_deviation_mg"
+        balances = [
+            Balance(
+                f"balance {number}",
+                between_sequence_mg=one.between_sequence_mg or None,
+                capacity_mg=None if math.isinf(one.capacity_g) else 1000 * one.capacity_g,
+            )
+            for number, one in enumerate(ranges, 1)
+        ] or [Balance("balance 1")]
+        for at, one in enumerate(ranges):
+            stated: dict[str, Any] = {deviation: one.repeatability_mg or None}
+            balances[at] = replace(balances[at], **stated)
+        nominal = {weight.name: weight.nominal_mg for weight in job.weights}
+
+        def balance_for(load: Sequence[str]) -> str | None:
+            """A job's only balance needs no name in the rows."""
+            load_mg = sum(nominal[name] for name in load) * (1 - 1e-12)
+            fitting = (one.name for one in balances if load_mg <= (one.capacity_mg or math.inf))
+            return next(fitting, None) if len(balances) > 1 else None
+
+        convection = replace(
+            job.settings.model,
+            convection=model.convection,
+            convection_common_to="reading" if model.convection_per_reading else "sequence",
+        )
+        job = replace(
+            job,
+            comparisons=tuple(replace(r, balance=balance_for(r.plus)) for r in job.comparisons),
+            readings=tuple(replace(r, balance=balance_for(r.load)) for r in job.readings),
+            balances=tuple(balances),
+            settings=replace(job.settings, model=convection),
+        )
+        save_blank(job, path)
 
     def __repr__(self) -> str:
         return f"<Scheme: {len(self.rows)} weighings, {self.problem.loss} loss {self.loss:.12g}>"

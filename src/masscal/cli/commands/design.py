@@ -1,10 +1,8 @@
 """masscal design: the best weighing scheme."""
 
 import os
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, get_args
 
 import click
@@ -14,9 +12,9 @@ from masscal import schemes
 from masscal.cli import flags, runner
 from masscal.cli import scheme_arguments as read
 from masscal.cli.runner import Answer, Run
-from masscal.cli.terminal import note
+from masscal.cli.scheme_arguments import option, refuse_existing, write_blank_job
 from masscal.errors import ConvergenceError, InputError
-from masscal.io import load, save
+from masscal.io import load
 from masscal.schemes import CATALOGUE, Design, LoadRange, LossTable, Problem, Scheme, VarianceModel
 from masscal.schemes.catalogue import fitted
 from masscal.schemes.problem import Loss
@@ -28,58 +26,48 @@ _MORE_WEIGHINGS = 4
 _CONTEXT_SECONDS = 10.0
 
 
-def _option(usage: str, text: str, **more: Any) -> Callable[[Any], Any]:
-    """`usage` is as the help shows it. N is a count, and a final … allows repeats."""
-    flag, _, value = usage.removesuffix(" …").partition(" ")
-    kind: dict[str, Any] = {"type": click.IntRange(min=1)} if value == "N" else {}
-    kind |= {"is_flag": not value, "multiple": usage.endswith("…"), "show_default": True} | more
-    return click.option(
-        flag, metavar=value, help=text + " May be repeated." * kind["multiple"], **kind
-    )
-
-
 @runner.command(flags.THREADS, flags.SCHEDULER, *flags.ANALYSIS)
 @click.argument("masses", nargs=-1)
-@_option("--weighings N", "The number of comparisons, including repeats.")
-@_option(
+@option("--weighings N", "The number of comparisons, including repeats.")
+@option(
     "--loss LOSS",
     f"What to minimise: {', '.join(get_args(Loss))}.",
     type=click.Choice(get_args(Loss)),
     default="absolute",
 )
-@_option("--reference WEIGHT …", "A known weight, by its name or its place from 1 [default: 1].")
-@_option("--restraint", "Take only the sum of the references as known.")
-@_option("--max-on-pan N", "Put at most N weights on either side.")
-@_option("--max-repeats N", "Make each comparison at most N times.")
-@_option("--require COMPARISON …", "Include a comparison, such as '200g = 100g + 100g*'.")
-@_option("--forbid COMPARISON …", "Do not use this comparison.")
-@_option("--orthogonal", "Allow only schemes with a diagonal XᵀX.")
-@_option("--robust", "Allow only schemes that can be solved after losing any one weighing.")
-@_option("--readings K", "The number of readings in each RTR sequence.", type=click.IntRange(3))
-@_option(
+@option("--reference WEIGHT …", "A known weight, by its name or its place from 1 [default: 1].")
+@option("--restraint", "Take only the sum of the references as known.")
+@option("--max-on-pan N", "Put at most N weights on either side.")
+@option("--max-repeats N", "Make each comparison at most N times.")
+@option("--require COMPARISON …", "Include a comparison, such as '200g = 100g + 100g*'.")
+@option("--forbid COMPARISON …", "Do not use this comparison.")
+@option("--orthogonal", "Allow only schemes with a diagonal XᵀX.")
+@option("--robust", "Allow only schemes that can be solved after losing any one weighing.")
+@option("--readings K", "The number of readings in each RTR sequence.", type=click.IntRange(3))
+@option(
     "--total-readings N",
     "Share N readings among all sequences. --weighings and --readings become upper limits.",
 )
-@_option(
+@option(
     "--repeatability MG",
     "The standard deviation of a reading or, without sequences, of a comparison.",
 )
-@_option("--balance G:MG[:MG] …", "A capacity, repeatability and between-sequence deviation.")
-@_option("--between-sequence MG", "The deviation of an error that is constant during a sequence.")
-@_option("--convection RATIO", "The deviation due to convection, divided by the load.", type=float)
-@_option("--convection-per-reading", "Take convection as changing at each reading.")
-@_option("--variance-from JOB", "Take the variance model from a finished job.")
-@_option(
+@option("--balance G:MG[:MG] …", "A capacity, repeatability and between-sequence deviation.")
+@option("--between-sequence MG", "The deviation of an error that is constant during a sequence.")
+@option("--convection RATIO", "The deviation due to convection, divided by the load.", type=float)
+@option("--convection-per-reading", "Take convection as changing at each reading.")
+@option("--variance-from JOB", "Take the variance model from a finished job.")
+@option(
     "--against SCHEME",
     "Compare with a scheme of the catalogue, a job, or comparisons separated by semicolons.",
 )
-@_option("--write-job PATH", "Write an empty job for the scheme, as a new folder or .xlsx.")
-@_option("--best N", "Try every scheme, and list the N best with their ties.")
-@_option("--max-schemes N", "Refuse --best if there are more schemes.", type=float, default="1e10")
-@_option("--table", "List the best loss for each number of weighings up to --weighings.")
-@_option("--comparisons", "Only list the balanced comparisons.")
-@_option("--catalogue", "Give the losses of the standard schemes that fit MASSES, or of all.")
-@_option(
+@option("--write-job PATH", "Write the job to fill in and a weighing sheet, as a folder or .xlsx.")
+@option("--best N", "Try every scheme, and list the N best with their ties.")
+@option("--max-schemes N", "Refuse --best if there are more schemes.", type=float, default="1e10")
+@option("--table", "List the best loss for each number of weighings up to --weighings.")
+@option("--comparisons", "Only list the balanced comparisons.")
+@option("--catalogue", "Give the losses of the standard schemes that fit MASSES, or of all.")
+@option(
     "--time-limit SECONDS",
     "Stop after this time with the best scheme so far. Give inf for no limit.",
     type=click.FloatRange(min=0),
@@ -106,7 +94,6 @@ def command(run: Run, masses: tuple[str, ...], **options: Any) -> Answer:
     for path in filter(None, (options["variance_from"], options["against"])):
         if run.outputs and os.path.exists(path):  # noqa: PTH110
             run.job(path)
-    run.protect(options["write_job"])
     if options["catalogue"]:
         return _catalogue(_problem(masses, options) if masses else None, options)
     problem = _problem(masses, options)
@@ -175,21 +162,14 @@ def _design(
     rival = None
     if against is not None:
         rival = against, schemes.score(problem, read.read_scheme(against, problem))
-    if path is not None and Path(path).exists():
-        raise InputError(f"{path} exists already; an empty job is written only to a new path")
+    refuse_existing(run, path)
     with run.working("gap closed", "‰") as work:
         found = schemes.design(problem, time_limit_s=time_limit_s, **work)
+    write_blank_job(found.scheme, path, found)
     keys = {}
     if rival:
         gain = found.scheme._gain(rival[1])
         keys["against"] = {"name": against, "gain": gain, **scheme_data(rival[1])}
-    if path is not None:
-        try:
-            save(found.scheme.empty_job(), path)
-        except InputError:
-            note(str(found))  # The search may have been long.
-            raise
-        note(f"Wrote the empty job {path}.")
     drawn = any(output.suffix.lower().startswith(".htm") for output in run.outputs)
     table = _context(found, min(time_limit_s, _CONTEXT_SECONDS), run.threads) if drawn else None
     return Answer(found, found._view(table=table, rival=rival), keys)

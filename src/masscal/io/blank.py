@@ -1,0 +1,161 @@
+"""A job that is still to be measured, with all its columns and a sheet to print.
+
+A measurement that is still to come is NaN in the job, and an empty cell in its file.
+"""
+
+import math
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from masscal.io.sheets import Sheet
+from masscal.io.workbook import is_workbook
+from masscal.io.write import sheets_of, write_sheets
+from masscal.job import Job
+from masscal.view import Block, Facts, Section, Table, Text, View
+
+SHEET_FILE = "weighing-sheet.html"
+_LINE = "_" * 12
+_AIR_HEADERS = {
+    "temperature_c": "t [°C]",
+    "pressure_pa": "p [hPa]",
+    "humidity_percent": "humidity [%]",
+    "dew_point_c": "dew point [°C]",
+    "air_density_kg_m3": "air [kg/m³]",
+}
+
+
+def _air_fields(job: Job) -> tuple[str, ...]:
+    """The air is recorded in the way that the job has begun with."""
+    rows = (*job.comparisons, *job.readings)
+
+    def is_used(name: str) -> bool:
+        return any(getattr(row, name) is not None for row in rows)
+
+    if job.settings.air.buoyancy == "corrected":
+        return ()
+    if is_used("air_density_kg_m3") and not is_used("pressure_pa"):
+        return ("air_density_kg_m3",)
+    moisture = "dew_point_c" if is_used("dew_point_c") else "humidity_percent"
+    return "temperature_c", "pressure_pa", moisture
+
+
+def _with_blanks(rows: Sequence[Any], *names: str) -> tuple[Any, ...]:
+    return tuple(
+        replace(row, **{name: math.nan for name in names if getattr(row, name) is None})
+        for row in rows
+    )
+
+
+def _columns_to_fill(job: Job) -> dict[str, Sheet]:
+    air = _air_fields(job)
+    by_volume = any(weight.volume_cm3 is not None for weight in job.weights)
+    size = ("volume_cm3", "u_volume_cm3") if by_volume else ("density_kg_m3", "u_density_kg_m3")
+    sheets = sheets_of(
+        replace(
+            job,
+            weights=_with_blanks(job.weights, *size),
+            comparisons=_with_blanks(job.comparisons, *air, *["time_s"] * bool(job.climate)),
+            readings=_with_blanks(job.readings, *air, "time_s"),
+            balances=_with_blanks(job.balances, "resolution_mg"),
+        )
+    )
+    texts = {"comparisons": "balance", "readings": "balance", "balances": "indicates"}
+    for table, sheet in sheets.items():
+        if (title := texts.get(table)) and title not in sheet[0]:
+            sheets[table] = [[*sheet[0], title], *([*row, None] for row in sheet[1:])]
+        # A barometer shows hectopascals. Pressures that the job already has stay as they are.
+        header = list(sheets[table][0])
+        if "pressure [Pa]" in header:
+            at = header.index("pressure [Pa]")
+            if all(row[at] is None for row in sheet[1:]):
+                header[at] = "pressure [hPa]"
+                sheets[table][0] = header
+    return sheets
+
+
+class _Weighing(NamedTuple):
+    name: str
+    balance: str
+    loads: list[tuple[str, ...]]
+    # A letter for each reading. It is empty for a comparison.
+    order: str
+
+
+def _weighings(job: Job) -> Iterator[_Weighing]:
+    only = job.balances[0].name if len(job.balances) == 1 else ""
+    for number, row in enumerate(job.comparisons, 1):
+        if math.isnan(row.difference_mg):
+            yield _Weighing(row.name or str(number), row.balance or only, [row.minus, row.plus], "")
+    for name, group in groupby(job.readings, lambda reading: reading.sequence):
+        readings = list(group)
+        if math.isnan(readings[0].indication_mg):
+            loads = list(dict.fromkeys(reading.load for reading in readings))
+            order = "".join("AB"[loads.index(reading.load)] for reading in readings)
+            yield _Weighing(name, readings[0].balance or only, loads, order)
+
+
+def _comparison_table(caption: str, weighings: Sequence[_Weighing], air: Sequence[str]) -> Table:
+    columns = {
+        "name": [one.name for one in weighings],
+        "minus (A)": [" + ".join(one.loads[0]) for one in weighings],
+        "plus (B)": [" + ".join(one.loads[1]) for one in weighings],
+        "B − A [mg]": [_LINE] * len(weighings),
+    }
+    return Table(caption, columns | {header: [_LINE[:6]] * len(weighings) for header in air})
+
+
+def _sequence_table(caption: str, weighing: _Weighing, air: Sequence[str]) -> Table:
+    """The readings go from left to right, with a cycle or a few of them in each line."""
+    order = weighing.order
+    across = 3 if order.startswith("ABAA") or order == "ABA" else 4
+    lines = [order[start : start + across] for start in range(0, len(order), across)]
+    columns = {
+        f"{at + 1}: {letter} [mg]": [_LINE if at < len(line) else "" for line in lines]
+        for at, letter in enumerate(lines[0])
+    }
+    columns |= {header: [_LINE[:6]] * len(lines) for header in ("time", *air)}
+    first, second = (" + ".join(load) for load in weighing.loads)
+    return Table(f"{weighing.name}, {caption}: A is {first}, and B is {second}", columns)
+
+
+def _sheet_blocks(job: Job) -> Iterator[Block]:
+    air = [_AIR_HEADERS[name] for name in _air_fields(job)]
+    yield Facts(dict.fromkeys(("Date", "Operator"), 3 * _LINE))
+    yield Text("Write down what the balance shows. Do not correct it for buoyancy.")
+    for (balance, has_readings), group in groupby(
+        _weighings(job), lambda one: (one.balance, bool(one.order))
+    ):
+        if has_readings:
+            yield from (_sequence_table(balance, one, air) for one in group)
+        else:
+            yield _comparison_table(balance, list(group), air)
+
+
+def _as_cells(blocks: Iterator[Block]) -> Sheet:
+    rows: list[Sequence[object]] = [["Weighing sheet"]]
+    for block in blocks:
+        if isinstance(block, Table):
+            rows += [[], [block.caption], list(block.columns), *block.rows]
+        elif isinstance(block, Facts):
+            rows += block.values.items()
+        else:
+            rows.append([str(block)])
+    width = max(map(len, rows))
+    return [[*row, *[""] * (width - len(row))] for row in rows]
+
+
+def save_blank(job: Job, path: str | os.PathLike[str]) -> None:
+    """As `save`. The weighing sheet is a page in the folder, or a sheet of the workbook."""
+    path, sheets = Path(path), _columns_to_fill(job)
+    if is_workbook(path):
+        sheets["_weighing sheet"] = _as_cells(_sheet_blocks(job))
+        write_sheets(path, sheets, job.settings)
+        return
+    sheet = View(
+        "Weighing sheet", job.settings.title or "", [Section("", lambda: _sheet_blocks(job))]
+    )
+    write_sheets(path, sheets, job.settings, {SHEET_FILE: sheet.page_html(str)})
