@@ -83,9 +83,9 @@ class Run:
         self._sources.append(path)
         return path
 
-    def job(self, path: Path) -> Job:
+    def job(self, path: Path, *, partly_measured: bool = False) -> Job:
         """Load a job, complete it from --references, and protect all its files."""
-        return self.completed(load(path), self.references)
+        return self.completed(load(path, partly_measured=partly_measured), self.references)
 
     def completed(self, job: Job, references: Sequence[Path]) -> Job:
         for source in references:

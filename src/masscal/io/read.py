@@ -31,6 +31,7 @@ from masscal.io.sheets import RESULT_HEADER
 from masscal.io.spelling import closest, keyword, quoted, suggestion
 from masscal.io.text import decode, read_file, unicode_text
 from masscal.io.times import on_one_clock
+from masscal.io.unmeasured import measured_part
 from masscal.io.workbook import Workbook, is_workbook
 from masscal.job import Job, Reading, Settings
 from masscal.job.characters import refuse_control_characters
@@ -53,11 +54,12 @@ class Table(Generic[RowT]):
     source: tuple[str, str]
 
 
-def load(path: str | os.PathLike[str]) -> Job:
+def load(path: str | os.PathLike[str], *, partly_measured: bool = False) -> Job:
     """Read a job from a folder of tables or from an .xlsx workbook.
 
     Raises InputError, with the file, row and cause, for anything that is not of the format or can
-    be read in two ways. Whether the job makes sense is checked when it is calibrated.
+    be read in two ways. Whether the job makes sense is checked when it is calibrated. With
+    `partly_measured`, comparisons and sequences that are not filled in yet are left out.
 
     >>> load("examples/kilogram")
     <Job: 6 weights, 10 comparisons, 0 readings>
@@ -65,7 +67,7 @@ def load(path: str | os.PathLike[str]) -> Job:
     path = Path(path)
     try:
         if path.is_dir():
-            return _load_folder(path)
+            return _load_folder(path, partly_measured)
         if not path.exists():
             raise InputError(f"{path}: there is no such folder or file.")
     except OSError as error:
@@ -75,7 +77,7 @@ def load(path: str | os.PathLike[str]) -> Job:
             f"{path}: a job is a folder with weights.csv and its other tables, or an .xlsx "
             f"workbook. Did you mean the folder '{path.parent}'?"
         )
-    return _load_workbook(path)
+    return _load_workbook(path, partly_measured)
 
 
 def from_tables(*, settings: Settings | Mapping[str, Any] | None = None, **tables: Any) -> Job:
@@ -222,7 +224,7 @@ def _job_files(folder: Path) -> Iterable[tuple[str, str]]:
                 )
 
 
-def _load_folder(folder: Path) -> Job:
+def _load_folder(folder: Path, partly_measured: bool) -> Job:
     warnings: list[str] = []
     stems = dict(_job_files(folder))
     # A workbook beside the text file of the same name is what that was exported from.
@@ -261,10 +263,10 @@ def _load_folder(folder: Path) -> Job:
         elif table in paths:
             grids[table], source = _single_grid(paths[table], row_class, warnings)
             sources.append(source)
-    return _assemble(str(folder), "{}.csv", grids, entries, warnings, sources)
+    return _assemble(str(folder), "{}.csv", grids, entries, warnings, sources, partly_measured)
 
 
-def _load_workbook(path: Path) -> Job:
+def _load_workbook(path: Path, partly_measured: bool) -> Job:
     warnings: list[str] = []
     file = read_file(path)
     book = Workbook(file)
@@ -278,7 +280,8 @@ def _load_workbook(path: Path) -> Job:
     sheets = _assign(str(path), "sheet", stems, warnings)
     grids = {table: book.grid(sheet) for table, sheet in sheets.items()}
     entries = entries_from_grid(grids.pop("job"), warnings) if "job" in grids else []
-    return _assemble(str(path), "a sheet '{}'", grids, entries, warnings, [file.source])
+    form = "a sheet '{}'"
+    return _assemble(str(path), form, grids, entries, warnings, [file.source], partly_measured)
 
 
 def _assemble(
@@ -288,24 +291,28 @@ def _assemble(
     entries: list[Entry],
     warnings: list[str],
     sources: list[tuple[str, str]],
+    partly_measured: bool = False,
 ) -> Job:
     """`form` turns a table's name into what the user has to supply."""
     if "climate" in grids and _states_its_air(grids):
         # Such a job loaded before the table `climate` existed, whatever a file of that name held.
         try:
-            return _from_grids(place, form, grids, entries, list(warnings), sources)
+            return _from_grids(
+                place, form, grids, entries, list(warnings), sources, partly_measured
+            )
         except InputError as error:
             if not str(error).startswith(grids["climate"].place):
                 raise
             warnings.append(f"The table 'climate' was not read. {error}")
             grids = {table: grid for table, grid in grids.items() if table != "climate"}
-    return _from_grids(place, form, grids, entries, warnings, sources)
+    return _from_grids(place, form, grids, entries, warnings, sources, partly_measured)
 
 
 def _states_its_air(grids: Mapping[str, Grid]) -> bool:
     air = tuple(c for c in columns_of(Reading) if c.header in ("air density", "pressure"))
     measured = (grids[table] for table in ("comparisons", "readings") if table in grids)
-    return all(find_header(grid.rows, air)[0] for grid in measured)
+    found = [find_header(grid.rows, air)[0] for grid in measured]
+    return bool(found) and all(found)
 
 
 def _from_grids(
@@ -315,11 +322,13 @@ def _from_grids(
     entries: list[Entry],
     warnings: list[str],
     sources: list[tuple[str, str]],
+    partly_measured: bool,
 ) -> Job:
     measured = [table for table in ("comparisons", "readings") if table in grids]
     if "weights" not in grids:
         raise InputError(f"{place}: a job needs {form.format('weights')}.")
-    if not measured:
+    # A job that is to be planned has only its weights and balances.
+    if not (measured or partly_measured or "balances" in grids):
         raise InputError(
             f"{place}: a job needs {form.format('comparisons')} or {form.format('readings')}."
         )
@@ -328,13 +337,15 @@ def _from_grids(
         for table, grid in grids.items()
         if grid.rows or table == "weights"
     }
-    for needed in (["weights"], measured):
-        if not any(table in layouts and layouts[table].numbers for table in needed):
+    for needed in (["weights"], [] if partly_measured else measured):
+        if needed and not any(table in layouts and layouts[table].numbers for table in needed):
             raise InputError(f"{grids[needed[0]].place}: the table has no rows.")
     for table, grid in grids.items():
         # A failed export leaves such a file. An optional table's header alone is a template.
         if not grid.rows or (table in measured and not layouts[table].numbers):
             warnings.append(f"{grid.place} has no rows.")
+    if partly_measured:
+        layouts = measured_part(layouts, warnings)
     stated = read_file_settings(entries)
     conventions = Conventions(list(layouts.values()), stated, warnings)
     read = {table: read_values(layout, conventions) for table, layout in layouts.items()}
