@@ -38,10 +38,10 @@ target_include_directories(masscal_core
   PRIVATE ${PROJECT_SOURCE_DIR}/cpp)
 target_link_libraries(masscal_core PUBLIC Eigen3::Eigen Threads::Threads)
 
-foreach(part base linalg model montecarlo mass regression assess slips results schemes capi)
+foreach(part base linalg model montecarlo mass regression assess slips results schemes plan capi)
   add_subdirectory(cpp/${part})
 endforeach()
-masscal_compile_together(masscal_core linalg model montecarlo mass regression assess slips results)
+masscal_compile_together(masscal_core linalg model montecarlo mass regression assess slips results plan)
 
 if(MASSCAL_PYTHON)
   add_subdirectory(cpp/bindings)

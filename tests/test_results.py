@@ -56,6 +56,7 @@ RESULTS = {
         ),
         True,
     ),
+    "plan": (lambda _: masscal.plan(masscal.load(EXAMPLES / "plan"), time_limit_s=0), True),
     "ranking": (lambda _: schemes.rank(PROBLEM, 2), True),
     "loss table": (lambda _: schemes.loss_table(PROBLEM), True),
     "history": (charts, False),

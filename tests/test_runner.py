@@ -24,6 +24,7 @@ ANALYSES = {
     "design 2 1 1 --weighings 3 --against 2=1+1*;1=1*": True,
     "design 2 1 1 --weighings 3 --best 1": True,
     "design 2 1 1 --weighings 3 --table": True,
+    "plan examples/plan --time-limit 0": True,
 }
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full and resource limits")
 

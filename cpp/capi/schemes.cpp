@@ -1,9 +1,11 @@
 #include "masscal/schemes.hpp"
 
+#include "capi/job.hpp"
 #include "capi/monitor.hpp"
 #include "capi/options.hpp"
 #include "capi/result.hpp"
 #include "masscal/scheme_enumeration.hpp"
+#include "plan/result.hpp"
 
 using namespace masscal;
 using namespace masscal::capi;
@@ -209,5 +211,35 @@ masscal_status masscal_scheme_stream(int64_t weights, const double* nominal_g, i
       }
     }
     watch.finish();
+  });
+}
+
+masscal_status masscal_plan(const masscal_job* job, const masscal_options* options,
+                            masscal_monitor* monitor, masscal_result** result,
+                            masscal_error* error) {
+  const Watch watch(monitor);
+  return create(result, error, [&] {
+    const Job whole = finished(job);
+    OptionReader reader(options);
+    plan::Request request;
+    request.declare([&](const char* name, auto& member) {
+      if constexpr (std::is_same_v<decltype(member), schemes::Rows&>) {
+        member = read_rows(reader, name, static_cast<int64_t>(whole.weights.size()));
+      } else {
+        reader.read(name, member);
+      }
+    });
+    schemes::SearchOptions search;
+    reader.read("time_limit_s", search.time_limit_s);
+    reader.read("threads", search.threads);
+    reader.refuse_others();
+    search.progress = watch.progress();
+    plan::Planner planner(whole, request);
+    planner.run(search);
+    auto found = std::make_unique<plan::PlanResult>(planner.result());
+    if (found->plan.finished) {
+      watch.finish();
+    }
+    return found;
   });
 }

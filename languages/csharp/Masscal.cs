@@ -63,6 +63,13 @@ namespace Masscal
             (Native.OptionsHandle chosen, out Native.ResultHandle result, Native.ErrorHandle error) =>
                 Native.masscal_aerostatic(handle, chosen, out result, error));
 
+        /// <summary>The least work that meets the target of every weight. A cancelled search gives its best so far.</summary>
+        public Result Plan(Options options = null,
+            IProgress<double> progress = null, CancellationToken cancellation = default(CancellationToken)) =>
+            Result.Of(options, progress, cancellation,
+                (Native.OptionsHandle chosen, Native.MonitorHandle monitor, out Native.ResultHandle result, Native.ErrorHandle error) =>
+                    Native.masscal_plan(handle, chosen, monitor, out result, error));
+
         public void Dispose() => handle.Dispose();
     }
 
@@ -310,6 +317,8 @@ namespace Masscal
         internal static extern Status masscal_aerostatic(JobHandle job, OptionsHandle options, out ResultHandle result, ErrorHandle error);
         [DllImport(Library, CallingConvention = C)]
         internal static extern Status masscal_monte_carlo(ResultHandle source, long trials, ulong seed, OptionsHandle options, MonitorHandle monitor, out ResultHandle result, ErrorHandle error);
+        [DllImport(Library, CallingConvention = C)]
+        internal static extern Status masscal_plan(JobHandle job, OptionsHandle options, MonitorHandle monitor, out ResultHandle result, ErrorHandle error);
         [DllImport(Library, CallingConvention = C)]
         internal static extern Status masscal_scheme_design(long weights, double[] nominal_g, long weighings, OptionsHandle options, MonitorHandle monitor, out ResultHandle result, ErrorHandle error);
     }

@@ -3,6 +3,7 @@
 %   result = masscal('calibrate', job, options)
 %   result = masscal('aerostatic', job, options)
 %   trials = masscal('monte_carlo', job, count, seed, options, calibration_options)
+%   result = masscal('plan', job, options)
 %   result = masscal('scheme_design', nominal_g, weighings, options)
 %   result = masscal('info')
 %

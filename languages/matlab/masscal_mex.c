@@ -231,6 +231,9 @@ void mexFunction(int wanted, mxArray* outputs[], int count, const mxArray* argum
   } else if (strcmp(command, "aerostatic") == 0 && takes_job) {
     read_job(arguments[1]);
     check(masscal_aerostatic(held.job, options_at(2, count, arguments), &held.result, held.error));
+  } else if (strcmp(command, "plan") == 0 && takes_job) {
+    read_job(arguments[1]);
+    check(masscal_plan(held.job, options_at(2, count, arguments), NULL, &held.result, held.error));
   } else if (strcmp(command, "monte_carlo") == 0 && count >= 4 && count <= 6) {
     const int64_t trials = whole_of(arguments[2], "the count of trials");
     const uint64_t seed = (uint64_t)whole_of(arguments[3], "the seed");

@@ -8,6 +8,7 @@ from .job import Job
 from .linalg import least_squares
 from .model import Model
 from .montecarlo import MonteCarlo, monte_carlo
+from .planning import Plan, plan
 from .regression import aerostatic, fit_curve
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "MasscalError",
     "Model",
     "MonteCarlo",
+    "Plan",
     "RankError",
     "aerostatic",
     "air_density",
@@ -29,6 +31,7 @@ __all__ = [
     "load",
     "load_result",
     "monte_carlo",
+    "plan",
     "save",
     "schemes",
 ]

@@ -56,6 +56,13 @@ class Uses : IProgress<double>
         var required = new Dictionary<string, object> { ["required"] = new[,] { { 0, 1, -1 } } };
         double[,] scheme = Result.DesignScheme(new double[] { 2, 1, 1 }, 2, required).Matrix("scheme");
         Check(scheme.GetLength(0) == 2 && 2 * scheme[0, 0] + scheme[0, 1] + scheme[0, 2] == 0, "scheme");
+
+        // The mean of n comparisons has U = 0.02 mg / √n, so a target of 0.009 mg needs five.
+        Job set = Job.FromJson(@"{""format"": ""masscal-job/1"",
+            ""weights"": [{""name"": ""A"", ""nominal_mg"": 1, ""role"": ""reference"", ""correction_mg"": 0, ""u_correction_mg"": 0},
+                          {""name"": ""B"", ""nominal_mg"": 1, ""target_u_mg"": 0.009}],
+            ""balances"": [{""name"": ""fine"", ""accepted_deviation_mg"": 0.01}]}");
+        Check(set.Plan().Matrix("scheme").GetLength(0) == 5, "plan");
         Console.WriteLine("done");
     }
 }

@@ -65,6 +65,7 @@ def calls(c, examples):
         "scheme_score": ([2, nominal_g, 1, np.array([-1.0, 1.0])], {}, []),
         "scheme_design": ([2, nominal_g, 1], {}, [None]),
         "scheme_rank": ([2, nominal_g, 1], {}, [None]),
+        "plan": ([c.job(masscal.load(examples / "plan"))], {"time_limit_s": 0}, [None]),
         "curve": ([4, x, x**2, 1], {"u_y": 1.0}, []),
         "scale": ([4, 1, np.ones(4), 1, x, x**2], {"sigma_y": 0.0}, []),
         "aerostatic": ([c.job(masscal.load(examples / "aerostatic"))], {}, []),

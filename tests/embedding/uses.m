@@ -13,6 +13,13 @@ assert(result.design(1:2, :), [-1 1 1; 0 1 -1]);
 design = masscal('scheme_design', [2 1 1], 2, struct('required', [0 1 -1]));
 assert(design.scheme * [2; 1; 1], [0; 0]);
 
+% The mean of n comparisons has U = 0.02 mg / sqrt(n), so a target of 0.009 mg needs five.
+pair.weights = {job.weights{1}, struct('name', 'B', 'nominal_mg', 2000, 'target_u_mg', 0.009)};
+pair.weights{1}.u_correction_mg = 0;
+pair.balances = struct('name', 'fine', 'accepted_deviation_mg', 0.01);
+plan = masscal('plan', pair, struct('threads', 1));
+assert(plan.scheme, repmat([-1 1], 5, 1));
+
 function refused(words, varargin)
   try
     masscal(varargin{:});

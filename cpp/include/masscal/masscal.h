@@ -313,6 +313,14 @@ MASSCAL_API masscal_status masscal_scheme_comparisons(int64_t weights, const dou
                                                       masscal_result** result,
                                                       masscal_error* error);
 
+/* The least work that brings every weight of a job within its target uncertainty. The job needs
+ * weights and balances, and may be partly measured. `monitor` may be NULL. A search that it or the
+ * time limit stops returns its best plan so far with "finished" 0. If no plan can meet a target,
+ * the status is MASSCAL_INVALID_INPUT and the message gives the cause. */
+MASSCAL_API masscal_status masscal_plan(const masscal_job* job, const masscal_options* options,
+                                        masscal_monitor* monitor, masscal_result** result,
+                                        masscal_error* error);
+
 #ifdef __cplusplus
 }
 #endif
