@@ -19,7 +19,7 @@ import masscal
 
 _OF_A_SLIP = re.compile(
     "does not fit the other|swapped|opposite sign|zero jumps|seems to jump|pasted twice"
-    "|a dropout|read as (milli|kilo)?grams|far too small|steep drift|after the job's date"
+    "|a dropout|read as (milli|kilo)?grams|far too small|steep drift|(after|before) the job's date"
 )
 
 
@@ -43,8 +43,9 @@ class Spoiler:
         name = job.readings[self.rng.integers(len(job.readings))].sequence
         self.rows = [at for at, row in enumerate(job.readings) if row.sequence == name]
         self.row = int(self.rng.choice(self.rows))
-        balance = next(one for one in job.balances if one.name == job.readings[self.row].balance)
-        self.step = float(f"{balance.resolution_mg:.1g}")
+        stated = simulate(replace(setting, states_resolution=True), seed).job
+        balance = next(one for one in stated.balances if one.name == job.readings[self.row].balance)
+        self.step = balance.resolution_mg
         self.deviation = self.step * np.hypot(BALANCES[setting.balance][1], 12**-0.5)
 
     def changed(self, rows, change):
@@ -111,10 +112,16 @@ class Spoiler:
         job = replace(self.job, readings=(*self.job.readings, *copy))
         return len(self.job.readings) in rows_named(job, "pasted")
 
-    def grams_as_milligrams(self):
+    def _in_unit(self, factor):
         everything = range(len(self.job.readings))
-        job = self.changed(everything, lambda row: {"indication_mg": row.indication_mg / 1000})
+        job = self.changed(everything, lambda row: {"indication_mg": row.indication_mg * factor})
         return bool(rows_named(job, "read as"))
+
+    def grams_as_milligrams(self):
+        return self._in_unit(1e-3)
+
+    def milligrams_as_grams(self):
+        return self._in_unit(1e3)
 
     def _dropout(self, **values):
         """The day's sequences state their air in the first row. Here every row does."""
@@ -147,7 +154,9 @@ SETTINGS = {
     "Series × 3": Setting(scheme="series"),
     "ABBA × 10, tared": Setting(cycles=10, tare="cycle"),
     "ABBA × 3, coarse": Setting(balance="coarse"),
-    "ABBA × 2, no accepted s": Setting(cycles=2, states_accepted_deviation=False),
+    "ABBA × 2, balance unknown": Setting(
+        cycles=2, states_accepted_deviation=False, states_resolution=False
+    ),
     "Decade, ABBA × 1": Setting(scheme="subdivision", cycles=1),
     "Decade, ABBA × 3": Setting(scheme="subdivision"),
 }
@@ -173,6 +182,7 @@ def sound_days(scheme, days, decades=1):
             decades=decades,
             tare=str(rng.choice(["sequence", "cycle", "never"])),
             drift=float(rng.choice([0, 0.5, 3])),
+            repeats=int(rng.choice([1, 1, 2])),
         )
         if setting.cycles > 1 and setting.balance == "fine":
             unstated = rng.random(2) < 0.5
@@ -186,7 +196,7 @@ def main(days):
     print("| Sound jobs | Days | With a needless warning |\n|---|---|---|")
     sizes = [*itertools.product(("direct", "series", "subdivision"), [1]), ("subdivision", 3)]
     for scheme, decades in sizes:
-        count = 15 * days // decades
+        count = 10 * days // decades
         found = [slips_in(masscal.calibrate(job)) for job in sound_days(scheme, count, decades)]
         print(f"| {scheme} × {decades} | {count} | {100 * np.mean(list(map(bool, found))):.1f} % |")
         print(*(texts[0] for texts in found if texts), sep="\n", file=sys.stderr)

@@ -333,8 +333,12 @@ void warn_of_exact_volumes(const Job& job, Layout& layout) {
     }
   }
   if (!exact.empty()) {
-    const std::string others =
-        exact.size() > 1 ? " and of " + std::to_string(exact.size() - 1) + " more weights" : "";
+    std::string others;
+    if (exact.size() == 2) {
+      others = " and of '" + job.weights[exact.back()].name + "'";
+    } else if (exact.size() > 2) {
+      others = " and of " + std::to_string(exact.size() - 1) + " more weights";
+    }
     layout.warnings.push_back({"the volume or density of '" + job.weights[exact.front()].name +
                                    "'" + others +
                                    " has no uncertainty and is taken as exact; give its "

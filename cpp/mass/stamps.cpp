@@ -12,7 +12,11 @@ namespace {
 [[noreturn]] void reject_order(const Weighing& sequence, std::size_t at) {
   const double back = sequence.times[at - 1] - sequence.times[at];
   std::string advice = "check both times, and list the readings in the order of their taking";
-  if (back > 3000.0 && back <= 3600.0) {
+  if (at > 2 && sequence.times[at] == sequence.times[0]) {
+    advice =
+        "its time is that of the first reading. If rows were pasted twice, remove the copy. If a "
+        "new sequence begins here, give it its own name";
+  } else if (back > 3000.0 && back <= 3600.0) {
     advice =
         "the clock goes back by about an hour. If summer time ended here, give the times with "
         "their dates and set files.time_zone";

@@ -4,7 +4,8 @@
 // Each value is held against the median of the eleven around it: in its own sequence if that has
 // three or more, and else among the weighings of the job, which may be of different days. It must
 // differ by twelve times their median deviation, so air that is varied on purpose is not reported.
-// An exact 0 among values far from 0 is always a dropout.
+// An exact 0 among values far from 0 is always a dropout. A humidity of 0 in every row may be dry
+// gas, so it is reported only if it matters.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -42,6 +43,7 @@ struct Value {
   double value = 0.0;
   double expected = 0.0;
   bool is_gross = false;
+  bool is_alone = false;  // no row has a measured value, so `expected` is a typical one
 };
 
 void find_odd(const std::vector<Value>& values, double slight, double gross,
@@ -113,6 +115,12 @@ std::vector<Value> odd_values(const Search& search, const Sensor& sensor) {
   }
   std::vector<Value> odd;
   if (not_zero.empty()) {
+    for (const std::vector<Value>& list : lists) {
+      for (std::size_t at = 0; sensor.member == &Climate::humidity_percent && at < list.size();
+           ++at) {
+        odd.push_back({list[at].is_reading, list[at].row, 0.0, sensor.typical, false, true});
+      }
+    }
     return odd;
   }
   const double usual = median_of(std::move(not_zero));
@@ -162,25 +170,31 @@ void find_odd_air(Search& search) {
                                                     : to_text(value) + " " + sensor.unit;
     };
     const std::size_t others = odd.size() - 1;
-    search.slips.push_back(
-        {{first.is_reading ? "readings" : "comparisons", first.row},
-         std::string("the ") + sensor.name + " of " + shown(first.value) +
-             (first.value == 0.0 ? " looks like a dropout of the sensor"
-                                 : " may be mistyped, or a dropout of the sensor") +
-             ": the rows beside it have " + shown(first.expected) + "." +
-             (others == 0 ? ""
-                          : " The same holds for " + std::to_string(others) +
-                                (others == 1 ? " more row." : " more rows.")),
-         others == 0 ? "With that value" : "With the values beside them",
-         [odd = std::move(odd), member = sensor.member](Job& job) {
-           for (const sensors::Value& one : odd) {
-             Climate& air =
-                 one.is_reading ? job.readings[one.row].climate : job.comparisons[one.row].climate;
-             (air.*member).value = one.expected;
-           }
-         },
-         "Correct the cell, or write a reason in the row's column 'excluded'.",
-         !first.is_gross});
+    Slip slip{{first.is_reading ? "readings" : "comparisons", first.row},
+              std::string("the ") + sensor.name + " of " + shown(first.value) +
+                  (first.value == 0.0 ? " looks like a dropout of the sensor"
+                                      : " may be mistyped, or a dropout of the sensor")};
+    if (first.is_alone) {
+      slip.finding += ", and no row has another value.";
+      slip.condition = "With " + shown(first.expected);
+      slip.advice = "Unless the air was dry, give the humidity of the room.";
+    } else {
+      slip.finding += ": the rows beside it have " + shown(first.expected) + ".";
+      slip.finding += others == 0 ? ""
+                                  : " The same holds for " + std::to_string(others) +
+                                        (others == 1 ? " more row." : " more rows.");
+      slip.condition = others == 0 ? "With that value" : "With the values beside them";
+      slip.advice = "Correct the cell, or write a reason in the row's column 'excluded'.";
+    }
+    slip.change = [odd = std::move(odd), member = sensor.member](Job& job) {
+      for (const sensors::Value& one : odd) {
+        Climate& air =
+            one.is_reading ? job.readings[one.row].climate : job.comparisons[one.row].climate;
+        (air.*member).value = one.expected;
+      }
+    };
+    slip.must_matter = !first.is_gross;
+    search.slips.push_back(std::move(slip));
   }
 }
 

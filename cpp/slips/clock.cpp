@@ -1,4 +1,4 @@
-// A clock that jumps forward within a sequence, and a reference that is dated after the job.
+// A clock that jumps forward within a sequence, and a reference whose date cannot be right.
 //
 // One step of the time that is far longer than all others is a jump or a pause. The drift tells
 // them apart, since it goes on during a pause. A step of whole hours and one usual step is reported
@@ -93,7 +93,7 @@ void find_clock_jumps(Search& search) {
   }
 }
 
-void find_future_dates(Search& search) {
+void find_odd_dates(Search& search) {
   const Job& job = search.job;
   for (std::size_t row = 0; row < job.weights.size(); ++row) {
     const Weight& weight = job.weights[row];
@@ -101,19 +101,25 @@ void find_future_dates(Search& search) {
       continue;
     }
     const int days = static_cast<int>(*weight.calibrated) - static_cast<int>(*job.date);
-    if (days <= 0) {
+    // A wrong century or decade in either date multiplies the drift.
+    const bool is_old = days < -20 * 366 && weight.drift_mg_per_year.value;
+    if (days <= 0 && !is_old) {
       continue;
     }
-    const std::string span = days > 730 ? with_decimals(days / 365.25, 0) + " years"
-                                        : std::to_string(days) + (days == 1 ? " day" : " days");
+    const std::string span = std::abs(days) > 730
+                                 ? with_decimals(std::abs(days) / 365.25, 0) + " years"
+                                 : std::to_string(days) + (days == 1 ? " day" : " days");
     Slip slip{{"weights", row},
               "the date on which " + in_quotes(weight.name) + " was calibrated lies " + span +
-                  " after the job's date"};
-    slip.finding += weight.drift_mg_per_year.value ? ", so its drift is applied backwards." : ".";
+                  (is_old ? " before" : " after") + " the job's date"};
+    slip.must_matter = is_old;
     if (weight.drift_mg_per_year.value) {
+      slip.finding += ", so its drift is applied ";
+      slip.finding += is_old ? "for all that time" : "backwards";
       slip.condition = "Without that drift";
       slip.change = [row](Job& changed) { changed.weights[row].calibrated = changed.date; };
     }
+    slip.finding += ".";
     slip.advice = "Check both dates.";
     search.slips.push_back(std::move(slip));
   }

@@ -3,7 +3,8 @@
 // Rounded data can repeat by chance. Two values with the deviation s, rounded to steps of d, are
 // equal with a probability of at most d/(2 √π s). A repeat is reported if that probability, taken
 // over all its values and all the places where it could have occurred, is below the level. So the
-// readings of a coarse balance, which are all alike anyway, are never reported.
+// readings of a coarse balance, which are all alike anyway, are reported only if their clock times
+// are repeated too.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -19,6 +20,9 @@ namespace copies {
 namespace {
 
 constexpr double level = 0.001;
+// For one row, or one sequence with the same loads. It may have so few digits that its copy would
+// never be found at the usual level.
+constexpr double level_of_one = 0.015;
 const char* const advice = "Remove the copy, or write a reason in its column 'excluded'.";
 
 double chance_of_equal(double step, double deviation) {
@@ -37,9 +41,10 @@ double chance_of_repeat(const Search& search, std::size_t index, const Indicatio
                                      : scatter.used_deviation_mg;
   const double step =
       resolution_of(search.found.layout.balances[data.sequence->balance], data.values_mg);
-  // Rounding alone can give a variance of d²/4, in the same pattern each time.
-  const double noise = std::sqrt(std::max(deviation * deviation - step * step / 4.0, 0.0));
-  const std::size_t zeros = data.is_tared ? count * data.cycles.size() / data.values_mg.size() : 1;
+  // The rounding of a drift adds a variance of d²/12, in the same pattern each time.
+  const double noise = std::sqrt(std::max(deviation * deviation - step * step / 12.0, 0.0));
+  const std::size_t zeros = data.is_tared ? count * data.cycles.size() / data.values_mg.size()
+                                          : (data.values_mg.front() == 0.0 ? 1 : 0);
   return std::pow(chance_of_equal(step, noise), static_cast<double>(count - zeros));
 }
 
@@ -77,17 +82,68 @@ std::pair<Stretch, std::size_t> repeat_within(const Indications& data) {
   return {};
 }
 
+// Whether two sequences were stamped with the same times by a running clock. Times that begin anew
+// with each sequence are equal anyway; they are evenly spaced, and most sequences share their
+// start.
+bool share_a_clock(const Job& job, const Weighing& one, const Weighing& other, bool starts_differ) {
+  const Cell& start = job.readings[one.readings.front()].time_s;
+  if (!start || start != job.readings[other.readings.front()].time_s || one.times != other.times ||
+      one.balance != other.balance) {
+    return false;
+  }
+  std::set<double> steps;
+  for (std::size_t at = 1; at < one.times.size(); ++at) {
+    steps.insert(std::round(one.times[at] - one.times[at - 1]));
+  }
+  return starts_differ || steps.size() > 2;
+}
+
+using Seen = std::map<std::vector<double>, std::size_t>;  // indications, and their weighing
+
+// An earlier sequence whose indications are these, or begin with them, or are their beginning.
+Seen::const_iterator original_of(const Seen& seen, const std::vector<double>& values) {
+  const auto begins_alike = [&](Seen::const_iterator entry) {
+    const auto count = static_cast<Index>(std::min(values.size(), entry->first.size()));
+    return std::equal(values.begin(), values.begin() + count, entry->first.begin());
+  };
+  const auto next = seen.lower_bound(values);
+  if (next != seen.end() && begins_alike(next)) {
+    return next;
+  }
+  return next != seen.begin() && begins_alike(std::prev(next)) ? std::prev(next) : seen.end();
+}
+
+Slip slip_of_copy(const Weighing& original, const Weighing& copy, bool has_same_times) {
+  const std::size_t length = std::min(original.readings.size(), copy.readings.size());
+  const bool is_whole = original.readings.size() == copy.readings.size();
+  const auto first = copy.readings.begin();
+  return {copy.place,
+          "the sequences " + in_quotes(original.name) + " and " + in_quotes(copy.name) +
+              (is_whole ? " have the same readings"
+                        : " begin with the same " + std::to_string(length) + " readings") +
+              (has_same_times ? " at the same times" : "") +
+              (original.loads == copy.loads ? "" : ", although their loads differ") +
+              ". One of them may have been pasted twice.",
+          (is_whole ? "Without " : "Without those of ") + in_quotes(copy.name),
+          without_readings({first, first + static_cast<Index>(length)}), advice};
+}
+
 void find_in_readings(Search& search) {
   const std::vector<Weighing>& weighings = search.found.layout.weighings;
   const auto count = static_cast<double>(
       std::count_if(weighings.begin(), weighings.end(), std::mem_fn(&Weighing::is_sequence)));
   std::map<std::vector<Members>, double> with_loads;
+  std::set<Cell> starts;
   double pairs_alike = 0.0;
   for (const Weighing& weighing : weighings) {
-    pairs_alike += weighing.is_sequence() ? with_loads[weighing.loads]++ : 0.0;
+    if (weighing.is_sequence()) {
+      pairs_alike += with_loads[weighing.loads]++;
+      starts.insert(search.job.readings[weighing.readings.front()].time_s);
+    }
   }
+  const bool starts_differ = 2.0 * static_cast<double>(starts.size()) > count;
   const bool has_slips = !search.slips.empty();
-  std::map<std::vector<double>, const Weighing*> seen;
+  Seen seen;
   for (std::size_t index = 0; index < weighings.size(); ++index) {
     const Weighing& sequence = weighings[index];
     // A slip raises the scatter, and readings that are all alike would then seem to be copies.
@@ -95,22 +151,23 @@ void find_in_readings(Search& search) {
       continue;
     }
     const Indications data(search.job, sequence);
-    const auto [entry, is_new] = seen.emplace(data.values_mg, &sequence);
-    if (!is_new) {
-      const Weighing& original = *entry->second;
-      const bool has_same_loads = original.loads == sequence.loads;
+    bool is_copy = false;
+    if (const auto entry = original_of(seen, data.values_mg); entry != seen.end()) {
+      const Weighing& original = weighings[entry->second];
+      const std::size_t length = std::min(entry->first.size(), data.values_mg.size());
+      const double chance = chance_of_repeat(search, index, data, length, has_slips);
+      const bool has_same_times = share_a_clock(search.job, original, sequence, starts_differ);
       // Other loads would also need the same difference by chance.
-      const double pairs = has_same_loads ? pairs_alike : std::max(count * count / 20.0, 1.0);
-      if (pairs * chance_of_repeat(search, index, data, data.values_mg.size(), has_slips) < level) {
-        search.slips.push_back({sequence.place,
-                                "the sequences " + in_quotes(original.name) + " and " +
-                                    in_quotes(sequence.name) + " have the same readings" +
-                                    (has_same_loads ? "" : ", although their loads differ") +
-                                    ". One of them may have been pasted twice.",
-                                "Without " + in_quotes(sequence.name),
-                                without_readings(sequence.readings), advice});
+      is_copy = has_same_times || (original.loads == sequence.loads
+                                       ? pairs_alike * chance < level_of_one
+                                       : std::max(count * count / 20.0, 1.0) * chance < level);
+      if (is_copy) {
+        search.slips.push_back(slip_of_copy(original, sequence, has_same_times));
       }
-    } else if (const auto [copy, back] = repeat_within(data); back > 0) {
+    }
+    // The latest is kept, because a copy usually follows its original.
+    seen[data.values_mg] = index;
+    if (const auto [copy, back] = repeat_within(data); back > 0 && !is_copy) {
       const std::size_t length = copy.second - copy.first + 1;
       const double places =
           static_cast<double>(search.job.readings.size()) / static_cast<double>(length);
@@ -183,9 +240,7 @@ void find_in_comparisons(Search& search) {
   for (std::size_t at = 0; at < rows.size(); ++at) {
     log_chance += std::log((repeats - static_cast<double>(at)) / static_cast<double>(at + 1));
   }
-  // A single row has few digits, and at the usual level its copy would never be found.
-  constexpr double level_of_one_row = 0.015;
-  if (rows.empty() || log_chance > std::log(rows.size() == 1 ? level_of_one_row : level)) {
+  if (rows.empty() || log_chance > std::log(rows.size() == 1 ? level_of_one : level)) {
     return;
   }
   const std::size_t others = rows.size() - 1;

@@ -28,7 +28,7 @@ struct Search {
   std::vector<bool> is_explained;
 };
 
-void find_future_dates(Search& search);
+void find_odd_dates(Search& search);
 void find_clock_jumps(Search& search);
 void find_odd_readings(Search& search);
 void find_steep_drifts(Search& search);

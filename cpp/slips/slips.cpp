@@ -164,7 +164,7 @@ std::vector<Warning> find_slips(const Job& job, Method method, const Calibration
     slips::find_odd_difference(search);
     slips::find_too_good_fit(search);
   }
-  slips::find_future_dates(search);
+  slips::find_odd_dates(search);
   return slips::as_warnings(search, method);
 }
 

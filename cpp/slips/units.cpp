@@ -2,7 +2,8 @@
 //
 // The strongest sign is a balance that shows the whole load, too small or too large by a factor of
 // a thousand or a million. Tared indications are held against the balance's resolution and accepted
-// deviation, and against what any balance can resolve and any weight can be wrong by.
+// deviation, and against what any balance can resolve and any weight can be wrong by. Where the job
+// says nothing of its balances, the uncertainties of the weights give the scale.
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -27,12 +28,39 @@ bool is_too_large(const Search& search, const Weighing& weighing) {
   return difference > most && difference < 1e3 * most;
 }
 
+// The least standard uncertainty among the weights on the pans, which is usually a reference's.
+double least_u_of(const Search& search, const Weighing& weighing) {
+  double least = HUGE_VAL;
+  for (const Members& load : weighing.loads) {
+    for (const std::size_t weight : load) {
+      const auto at = static_cast<Index>(weight);
+      least = std::min(least, search.found.covariance_mg2(at, at));
+    }
+  }
+  return std::sqrt(least);
+}
+
+// The factor that a weighing's size and its precision both ask for, or 1. A sound one may be far
+// more precise than its weights are known, but then the weights still differ by about their u.
+double factor_from_weights(const Search& search, const Weighing& weighing, double size_mg,
+                           double precision_mg) {
+  const double u = least_u_of(search, weighing);
+  if (!(u > 0.0) || !(precision_mg > 0.0)) {
+    return 1.0;
+  }
+  if (size_mg < u / 4.0 && precision_mg < u / 200.0) {
+    return 1e3;
+  }
+  return size_mg > 2000.0 * u && precision_mg > 50.0 * u ? 1e-3 : 1.0;
+}
+
 // A table of comparisons has one unit, so most of its rows must show the fault.
 void find_unit_of_comparisons(Search& search) {
   std::vector<std::size_t> rows;
   std::size_t large = 0;
   std::size_t too_precise = 0;
   std::size_t within_u = 0;
+  std::size_t below_weights = 0;
   for (const Weighing& weighing : search.found.layout.weighings) {
     if (weighing.is_sequence()) {
       break;
@@ -43,33 +71,35 @@ void find_unit_of_comparisons(Search& search) {
     const double u = cell.u.value_or(0.0);
     large += is_too_large(search, weighing) ? 1 : 0;
     too_precise += u > 0.0 && u < std::max(2e-11 * weighing.nominal_mg, 1e-5) ? 1 : 0;
+    below_weights += factor_from_weights(search, weighing, size, u) > 1.0 ? 1 : 0;
     const double used = search.found.residuals[weighing.first_row].u_mg;
     within_u +=
         size > 0.0 && size < used / 20.0 && search.found.model.unknown_pools.empty() ? 1 : 0;
   }
   const bool is_large = 2 * large > rows.size();
-  const bool with_u = 2 * too_precise > rows.size();
+  const bool with_u =
+      2 * too_precise > rows.size() || (!rows.empty() && below_weights == rows.size());
   if (!is_large && !with_u && (within_u < 3 || 4 * within_u < 3 * rows.size())) {
     return;
   }
   const double factor = is_large ? 1e-3 : 1e3;
-  search.slips.push_back({{"comparisons", rows.front()},
-                          is_large ? "the differences are far larger than the errors of weights. "
-                                     "They may be milligrams that are read as grams."
-                          : with_u
-                              ? "the uncertainties of the differences are smaller than any balance "
-                                "can reach. Both may be grams that are read as milligrams."
-                              : "the differences are far smaller than their uncertainties. They "
-                                "may be grams that are read as milligrams.",
-                          "In that case",
-                          [rows, factor, scales_u = with_u && !is_large](Job& job) {
-                            for (const std::size_t row : rows) {
-                              Measured& cell = job.comparisons[row].difference_mg;
-                              cell.value = cell.value.value_or(0.0) * factor;
-                              cell.u = cell.u && scales_u ? Cell(*cell.u * factor) : cell.u;
-                            }
-                          },
-                          "Check the units of the columns 'difference' and 'u difference'."});
+  search.slips.push_back(
+      {{"comparisons", rows.front()},
+       is_large ? "the differences are far larger than the errors of weights. "
+                  "They may be milligrams that are read as grams."
+       : with_u ? "the differences and their uncertainties are unusually small for these "
+                  "weights. Both may be grams that are read as milligrams."
+                : "the differences are far smaller than their uncertainties. They "
+                  "may be grams that are read as milligrams.",
+       "In that case",
+       [rows, factor, scales_u = with_u && !is_large](Job& job) {
+         for (const std::size_t row : rows) {
+           Measured& cell = job.comparisons[row].difference_mg;
+           cell.value = cell.value.value_or(0.0) * factor;
+           cell.u = cell.u && scales_u ? Cell(*cell.u * factor) : cell.u;
+         }
+       },
+       "Check the units of the columns 'difference' and 'u difference'."});
 }
 
 UnitDoubt doubt_of_unit(const Search& search, std::size_t index) {
@@ -119,8 +149,9 @@ UnitDoubt doubt_of_unit(const Search& search, std::size_t index) {
     }
   }
   // The best comparators repeat to about one part in 10¹⁰, and to 0.05 µg at the smallest loads.
-  if (has_few_digits && step < std::max(5e-11 * load, 2e-5) &&
-      deviation < std::max(5e-11 * load, 5e-5)) {
+  // Above 10 kg, they repeat to about 0.1 mg.
+  const double finest = std::max(5e-11 * load, load > 1.1e7 ? 0.03 : 0.0);
+  if (has_few_digits && step < std::max(finest, 2e-5) && deviation < std::max(finest, 5e-5)) {
     return {1e3, in_steps() + of_load() + ", which no balance can resolve"};
   }
   if (is_too_large(search, sequence) && !search.is_explained[index]) {
@@ -130,6 +161,41 @@ UnitDoubt doubt_of_unit(const Search& search, std::size_t index) {
   return {};
 }
 
+// This sign is the weakest, so it counts only if every sequence of the job shows it.
+UnitDoubt doubt_from_weights(const Search& search) {
+  const Layout& layout = search.found.layout;
+  UnitDoubt doubt;
+  for (std::size_t index = 0; index < layout.weighings.size(); ++index) {
+    const Weighing& sequence = layout.weighings[index];
+    if (!sequence.is_sequence()) {
+      continue;
+    }
+    const Balance& balance = layout.balances[sequence.balance];
+    if (balance.resolution_mg || balance.accepted_reading_deviation_mg ||
+        search.is_explained[index]) {
+      return {};
+    }
+    const std::vector<double> values = indications_of(search.job, sequence);
+    const auto [lowest, highest] = std::minmax_element(values.begin(), values.end());
+    const double range = *highest - *lowest;
+    const double step = step_of(values);
+    const double factor =
+        factor_from_weights(search, sequence, range,
+                            std::max(step, search.found.model.scatter[index].own_deviation_mg));
+    // A balance that shows the whole load confirms the unit.
+    const bool shows_load = std::abs(*lowest / sequence.nominal_mg - 1.0) < 0.01;
+    if (factor == 1.0 || shows_load || (doubt.factor != 1.0 && factor != doubt.factor)) {
+      return {};
+    }
+    if (doubt.factor == 1.0) {
+      doubt = {factor, "differ by up to " + significant(range, 3) +
+                           " mg, although one of its weights has u = " +
+                           significant(least_u_of(search, sequence)) + " mg"};
+    }
+  }
+  return doubt;
+}
+
 }  // namespace
 
 void find_wrong_units(Search& search) {
@@ -137,12 +203,14 @@ void find_wrong_units(Search& search) {
   const std::vector<Weighing>& weighings = search.found.layout.weighings;
   // For each factor: the reason of the first sequence, and all that share the factor.
   std::map<double, std::pair<std::string, std::vector<const Weighing*>>> doubts;
+  const UnitDoubt of_all = doubt_from_weights(search);
   for (std::size_t index = 0; index < weighings.size(); ++index) {
     // A double substitution takes its scale from the sensitivity weight, so any unit serves.
     if (!weighings[index].is_sequence() || weighings[index].cycle == Cycle::double_substitution) {
       continue;
     }
-    if (const UnitDoubt doubt = doubt_of_unit(search, index); doubt.factor != 1.0) {
+    const UnitDoubt own = doubt_of_unit(search, index);
+    if (const UnitDoubt& doubt = own.factor != 1.0 ? own : of_all; doubt.factor != 1.0) {
       auto& [reason, sequences] = doubts[doubt.factor];
       reason = sequences.empty() ? doubt.reason : reason;
       sequences.push_back(&weighings[index]);
@@ -174,7 +242,7 @@ void find_wrong_units(Search& search) {
              }
            }
          },
-         "Check the unit of the column 'indication'."});
+         "Check the units of the columns 'indication' and 'nominal'."});
   }
 }
 

@@ -1,5 +1,6 @@
 """Slips are named by their row, with the result that the job would have without them."""
 
+import datetime as dt
 import re
 from dataclasses import replace
 
@@ -89,9 +90,22 @@ def test_a_repeated_comparison_leaves_the_orthogonal_method_no_traditional_uncer
     assert "No traditional uncertainty for orthogonal" in str(compared)
 
 
-@pytest.mark.parametrize("name", ["kilogram", "whole-set", "substitution"])
+def test_a_workbook_whose_formulas_were_never_calculated(shared):
+    with pytest.raises(masscal.InputError, match=r"row 2, column 'difference': .*not been calc"):
+        masscal.load(shared("faults/uncalculated-formula/job.xlsx"))
+
+
+@pytest.mark.parametrize(
+    "name", ["kilogram", "routine", "whole-set", "substitution", "substitution-m3003"]
+)
 def test_the_examples_have_no_slip(name):
     assert not slips_of(masscal.load(EXAMPLES / name))
+
+
+def test_the_published_cases_have_no_slip(shared):
+    folders = [path.parent for path in shared("cases").glob("*/comparisons.csv")]
+    assert len(folders) >= 5
+    assert [text for folder in folders for text in slips_of(masscal.load(folder))] == []
 
 
 @pytest.mark.parametrize(
@@ -222,6 +236,27 @@ def test_rows_that_were_pasted_twice():
     assert text.startswith("comparisons[10]: this row repeats")
 
 
+@pytest.mark.parametrize(("pattern", "copied"), [("ABBA", 4), ("ABBA" * 3, 8)])
+def test_a_short_copy_and_a_copy_of_the_first_cycles(pattern, copied):
+    readings = readings_of(pattern, seed=3)
+    copy = tuple(replace(one, sequence="t") for one in readings[:copied])
+    (text,) = slips_of(lettered(readings + copy))
+    assert text.startswith(f"readings[{len(pattern)}]: the sequences 's' and 't' ")
+
+
+def test_the_clock_gives_away_a_copy_of_coarse_readings():
+    def twice(times):
+        both = (sequence(name, "ABBA" * 2, [0, 5, 5, 0] * 2, times) for name in "st")
+        return lettered(sum(both, ()), balances=(Balance("b", 1.0),))
+
+    (text,) = slips_of(twice([0, 31, 58, 92, 121, 155, 183, 210]))
+    assert "the same readings at the same times" in text
+    # These times may begin anew with each sequence.
+    assert not slips_of(twice(range(0, 240, 30)))
+    with pytest.raises(masscal.InputError, match=r"readings\[8\]: .*pasted twice"):
+        masscal.calibrate(with_rows(twice(range(0, 240, 30)), "readings", sequence="s"))
+
+
 def test_rounded_rows_may_be_equal_by_chance():
     twice = sequence("s", "ABBA" * 2, [0, 5, 5, 0] * 2) + sequence(
         "t", "ABBA" * 2, [0, 5, 5, 0] * 2
@@ -267,6 +302,29 @@ def test_differences_in_grams(u):
     assert "grams that are read as milligrams" in text
 
 
+@pytest.mark.parametrize(
+    ("nominal_mg", "u_mg", "scale", "factor"),
+    [(1e6, 0.25, 100, 1e-3), (2e7, 0.0, 1e4, 1e-3), (1e6, 0.01, 1, 1e3)],
+)
+def test_the_weights_contradict_the_unit_of_tared_indications(nominal_mg, u_mg, scale, factor):
+    job = with_rows(job_of("ABBA" * 3), "weights", nominal_mg=nominal_mg)
+    job = with_row(job, "weights", 0, u_correction_mg=u_mg)
+
+    def scaled(by):
+        return typed(job, {row: by * one.indication_mg for row, one in enumerate(job.readings)})
+
+    assert not slips_of(scaled(scale))
+    (text,) = slips_of(scaled(scale * factor))
+    assert would_be(text) == pytest.approx(0.25 * scale, rel=0.02)
+
+
+def test_a_fine_balance_may_serve_a_coarse_reference():
+    assert not slips_of(with_row(job_of("ABBA" * 3), "weights", 0, u_correction_mg=0.8))
+    for difference, count in ((8.15, 0), (0.00815, 1)):
+        job = from_design([1e6] * 2, [(-1, 1)], [difference], 1e-4, {0: (0.0, 0.08)})
+        assert len(slips_of(job)) == count
+
+
 AIR = {"temperature_c": 20.1, "pressure_pa": 100240.0, "humidity_percent": 48.0}
 
 
@@ -305,6 +363,13 @@ def test_air_at_the_start_and_the_end_that_disagrees():
     )
     assert not slips_of(job)
     assert rows_of(slips_of(with_row(job, "readings", 11, pressure_pa=102040.0))) == [11]
+
+
+def test_a_humidity_of_0_throughout_is_named_if_it_matters():
+    job = with_rows(fault("humidity-dropout"), "readings", humidity_percent=0.0)
+    (text,) = slips_of(job)
+    assert "no row has another value" in text
+    assert not slips_of(with_rows(job, "weights", volume_cm3=125.0))
 
 
 def test_odd_air_among_comparisons():
@@ -363,6 +428,13 @@ def test_a_fine_clock_may_not_repeat_a_stamp():
 def test_a_future_date_without_a_drift():
     job = with_rows(fault("drift-future"), "weights", drift_mg_per_year=None)
     assert warning_with(masscal.calibrate(job), "after the job's date. Check both dates.")
+
+
+def test_a_date_in_the_wrong_century():
+    job = with_row(fault("drift-future"), "weights", 0, calibrated=dt.date(1925, 3, 1))
+    (text,) = slips_of(job)
+    assert "101 years before the job's date" in text
+    assert not slips_of(with_row(job, "weights", 0, calibrated=dt.date(2016, 3, 1)))
 
 
 def test_many_slips_give_a_short_list():

@@ -1,5 +1,5 @@
 // Slips in a job's data: a mistyped reading, exchanged loads, rows that were pasted twice, a wrong
-// unit, a sensor's dropout, a clock that jumps, a date in the future.
+// unit, a sensor's dropout, a clock that jumps, a date that cannot be right.
 //
 // The search changes nothing. Each finding is a warning that names the row, and says what the
 // result would be without the slip; for that, a changed copy of the job is calibrated. The number
