@@ -1,11 +1,11 @@
 """The tables of results on a certificate. Nothing is decided here."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from decimal import Context, Decimal
 from typing import NamedTuple
 
-from masscal.calibration import Calibration, Conformity, Estimate
-from masscal.calibration.assumptions import weights_as_used
+from masscal.calibration import Calibration, Conformity, Estimate, WeightResult
 from masscal.calibration.statements import corrects_buoyancy, customer_combinations, states_mass
 from masscal.certificate.conformity import probability_text, said_once, verdict_cell, which_weights
 from masscal.certificate.document import Block, Table, Text
@@ -33,10 +33,18 @@ class _Line(NamedTuple):
         return self.estimate.certified_u_mg or rounded_up(self.estimate.expanded_u_mg)
 
 
+def _with_density(weight: Weight, found: WeightResult) -> Weight:
+    if not (assumed := found.assumed_density):
+        return weight
+    return replace(
+        weight, density_kg_m3=assumed.density_kg_m3, u_density_kg_m3=assumed.u_density_kg_m3
+    )
+
+
 def _lines(result: Calibration) -> dict[str, list[_Line]]:
     """The rows of the table of each kind of mass."""
-    pairs = zip(result.weights, weights_as_used(result), strict=True)
-    items = [(found, weight) for found, weight in pairs if weight.role == "unknown"]
+    pairs = zip(result.weights, result.job.weights, strict=True)
+    items = [(found, _with_density(weight, found)) for found, weight in pairs if weight.role == "unknown"]
     conventional = [_Line(f.conventional, w, f.conformity) for f, w in items if f.conventional]
     sums = [_Line(one) for _, one in customer_combinations(result)]
     # Without a correction for buoyancy, the masses would only repeat the conventional masses.

@@ -93,8 +93,16 @@
   })
 })
 
+// A long table begins on the next page if only a few of its rows would fit on this one.
+#let make-room(part) = if part.rows.len() > 10 {
+  block(breakable: false, height: 45mm, below: 0pt)
+  v(-45mm - 0.9em)
+}
+
 #let shown(part) = {
-  if part.kind == "facts" { facts(part) } else if part.kind == "table" { tabulated(part) } else {
+  if part.kind == "facts" { facts(part) } else if part.kind == "table" {
+    make-room(part) + tabulated(part)
+  } else {
     parbreak()
     if part.has_symbols { symbols(part.text) } else { given(part.text) }
     parbreak()
