@@ -226,7 +226,21 @@ void find_wrong_units(Search& search) {
                      : (factor > 1.0 ? "grams are read as milligrams"
                                      : (factor > 1e-4 ? "milligrams are read as grams"
                                                       : "milligrams are read as kilograms"));
-    search.slips.push_back(
+    // In a wrong unit many readings miss the accepted deviation, and they would hide their cause.
+    // The doubt of a single sequence may itself come from a mistyped reading.
+    std::vector<bool> is_doubted(search.job.readings.size(), false);
+    for (const Weighing* sequence : sequences) {
+      for (const std::size_t row : sequence->readings) {
+        is_doubted[row] = others > 0;
+      }
+    }
+    const auto follows = [&](const Slip& slip) {
+      return slip.place.table == "readings" && is_doubted[slip.place.row];
+    };
+    search.slips.erase(std::remove_if(search.slips.begin(), search.slips.end(), follows),
+                       search.slips.end());
+    search.slips.insert(
+        search.slips.begin(),
         {sequences.front()->place,
          "the indications of " + subject_of(*sequences.front()) + " " + entry.second.first +
              ". They seem to be " + times + " times too " + (factor > 1.0 ? "small" : "large") +

@@ -30,7 +30,7 @@ def test_details_cut_no_table(run):
         run("calibrate", EXAMPLES / "whole-set", *x).stdout for x in ([], ["--details"])
     )
     assert short.endswith("No check failed.\n")
-    for evidence in ("Correlations", "Residuals", "Standard uncertainty by source"):
+    for evidence in ("Correlations", "Residuals", "of the mass by source"):
         assert (evidence in short, evidence in whole) == (False, True)
     assert all(f"S{number:02}: " in whole for number in range(1, 63))
     assert "F test of 'S62' passed" in whole

@@ -318,6 +318,10 @@ def test_the_weights_contradict_the_unit_of_tared_indications(nominal_mg, u_mg, 
     assert would_be(text) == pytest.approx(0.25 * scale, rel=0.02)
 
 
+def test_a_wrong_unit_is_not_hidden_by_the_odd_readings_that_it_causes():
+    assert share_named("milligrams_as_grams", SETTINGS["Decade, ABBA × 1"], 3) == 1
+
+
 def test_a_fine_balance_may_serve_a_coarse_reference():
     assert not slips_of(with_row(job_of("ABBA" * 3), "weights", 0, u_correction_mg=0.8))
     for difference, count in ((8.15, 0), (0.00815, 1)):

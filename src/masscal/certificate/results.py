@@ -44,7 +44,9 @@ def _with_density(weight: Weight, found: WeightResult) -> Weight:
 def _lines(result: Calibration) -> dict[str, list[_Line]]:
     """The rows of the table of each kind of mass."""
     pairs = zip(result.weights, result.job.weights, strict=True)
-    items = [(found, _with_density(weight, found)) for found, weight in pairs if weight.role == "unknown"]
+    items = [
+        (found, _with_density(weight, found)) for found, weight in pairs if weight.role == "unknown"
+    ]
     conventional = [_Line(f.conventional, w, f.conformity) for f, w in items if f.conventional]
     sums = [_Line(one) for _, one in customer_combinations(result)]
     # Without a correction for buoyancy, the masses would only repeat the conventional masses.
