@@ -3,25 +3,14 @@
 #include <array>
 
 #include "mass/requirements.hpp"
+#include "model/air_formula.hpp"
 
 namespace masscal {
 namespace {
 
-constexpr double ice_point_k = 273.15;
-
-// The mole fraction of water in saturated air. t is in °C, p in Pa.
-Quantity saturated_fraction(Quantity t, Quantity p) {
-  const Quantity kelvin = t + ice_point_k;
-  const Quantity vapour_pressure =
-      exp((1.2378847e-5 * kelvin - 1.9121316e-2) * kelvin + 33.93711047 - 6.3431645e3 / kelvin);
-  const Quantity enhancement = 1.00062 + 3.14e-8 * p + 5.6e-7 * (t * t);
-  return enhancement * vapour_pressure / p;
-}
-
 Quantity water_fraction(const AirState<Quantity>& air) {
-  return air.moisture_is_dew_point
-             ? saturated_fraction(air.moisture, air.pressure_pa)
-             : 0.01 * air.moisture * saturated_fraction(air.temperature_c, air.pressure_pa);
+  return cipm::water_fraction(air.temperature_c, air.pressure_pa, air.moisture,
+                              air.moisture_is_dew_point);
 }
 
 AirState<Quantity> constants(Graph& graph, const AirState<double>& air) {
@@ -37,15 +26,9 @@ Quantity air_density(const AirState<Quantity>& air, AirFormula formula) {
   const double dry_molar_mass = current ? 28.96546e-3 : 28.9635e-3;
   const double water_molar_mass = current ? 18.01528e-3 : 18.0152e-3;
 
-  // t in °C; x is the mole fraction of water, and q = p/T.
-  const Quantity t = air.temperature_c;
   const Quantity x = water_fraction(air);
-  const Quantity q = air.pressure_pa / (t + ice_point_k);
-  const Quantity second_virial = 1.58123e-6 + (1.1043e-10 * t - 2.9331e-8) * t +
-                                 (5.707e-6 - 2.051e-8 * t + (1.9898e-4 - 2.376e-6 * t) * x) * x;
-  const Quantity compressibility = 1.0 - q * (second_virial - q * (1.83e-11 - 0.765e-8 * (x * x)));
   const Quantity dry = dry_molar_mass + 12.011e-9 * (air.co2_ppm - 400.0);
-  return q * (dry - x * (dry - water_molar_mass)) / (gas_constant * compressibility);
+  return cipm::density(air.temperature_c, air.pressure_pa, x, dry, water_molar_mass, gas_constant);
 }
 
 Quantity air_density_node(const AirState<Quantity>& air, AirFormula formula) {

@@ -50,12 +50,12 @@ constexpr double ln2_low = 0x1.a39ef35793c76p-33;
 // Σ c[i] xⁱ as two Horner chains in x², which the processor overlaps.
 template <class Real, std::size_t count>
 inline Real polynomial(Real x, const double (&c)[count]) {
-  static_assert(count % 2 == 0);
+  static_assert(count % 2 == 0 && count >= 4);
   const Real square = x * x;
-  Real even = all<Real>(c[count - 2]);
-  Real odd = all<Real>(c[count - 1]);
+  Real even = c[count - 2] * square + c[count - 4];
+  Real odd = c[count - 1] * square + c[count - 3];
 #pragma GCC unroll 8
-  for (std::size_t i = count - 2; i > 0; i -= 2) {
+  for (std::size_t i = count - 4; i > 0; i -= 2) {
     even = even * square + c[i - 2];
     odd = odd * square + c[i - 1];
   }
@@ -81,11 +81,16 @@ inline Real small_exp_minus_one(Real r) {
   return r + (r * r) * polynomial(r, taylor);
 }
 
-// Returns r and sets the whole number k, such that x = k log 2 + r.
+// Beyond these limits exp(x) is infinite or 0.
+template <class Real>
+inline Real clamp_exponent(Real x) {
+  x = x > 710.0 ? all<Real>(710.0) : x;
+  return x < -746.0 ? all<Real>(-746.0) : x;
+}
+
+// Returns r and sets the whole number k, such that x = k log 2 + r. x must be within those limits.
 template <class Real>
 inline Real reduce_exp(Real x, Real& k) {
-  x = x > 710.0 ? all<Real>(710.0) : x;
-  x = x < -746.0 ? all<Real>(-746.0) : x;
   k = (x * 0x1.71547652b82fep0 + rounder) - rounder;
   return (x - k * ln2_high) - k * ln2_low;
 }
@@ -100,7 +105,7 @@ inline Real restore_exp(Real small, Real k) {
 template <class Real>
 inline Real exp(Real x) {
   Real k;
-  const Real r = reduce_exp(x, k);
+  const Real r = reduce_exp(clamp_exponent(x), k);
   return restore_exp(small_exp_minus_one(r), k);
 }
 

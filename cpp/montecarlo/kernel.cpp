@@ -1,8 +1,10 @@
 // The vector kernel. It is compiled once for each instruction set; see cmake/Kernels.cmake.
 #include "montecarlo/kernel.hpp"
 
+#include "montecarlo/kernel_air.hpp"
 #include "montecarlo/kernel_arithmetic.hpp"
 #include "montecarlo/kernel_draws.hpp"
+#include "montecarlo/kernel_normals.hpp"
 
 namespace masscal::montecarlo {
 namespace {
@@ -15,11 +17,18 @@ void run(const ProgramView& program, Stream* streams, Slot* slots, std::size_t t
     if (step->code == Code::chain) {
       run_chain(*step, slots);
     } else if (step->code == Code::draw_normal) {
-      draw_normal(streams[step->a], counters, widths, step->p, step->q, slots[step->target].trials);
+      draw_normals(step, streams, counters, widths, slots);
+      step += step->rows - 1;
     } else if (step->code == Code::draw_rectangular) {
       draw_rectangular(streams[step->a], counters, step->p, step->q, slots[step->target].trials);
     } else if (step->code == Code::linear) {
       run_linear(*step, program, slots);
+    } else if (step->code == Code::linear_product) {
+      linear<1, true>(program.slots + step->a, program.numbers + step->c, step->b, slots);
+    } else if (step->code == Code::air_by_humidity) {
+      air_density<false>(*step, program.slots + step->a, slots);
+    } else if (step->code == Code::air_by_dew_point) {
+      air_density<true>(*step, program.slots + step->a, slots);
     } else if (step->code < Code::draw_normal) {
       run_function(*step, slots);
     } else {
@@ -32,7 +41,7 @@ std::uint64_t sum_words(Stream* streams, std::size_t count, std::size_t tile) {
   const Counters counters(tile);
   Words sums{};
   for (std::size_t i = 0; i < count; ++i) {
-    generate(streams[i], counters.steps, tile_steps,
+    generate<tile_steps>(streams[i], counters.steps,
              [&](std::size_t, Words word) { sums += word; });
   }
   std::uint64_t sum = 0;
@@ -42,30 +51,58 @@ std::uint64_t sum_words(Stream* streams, std::size_t count, std::size_t tile) {
   return sum;
 }
 
-// Adds left × right[j] to sums[j] for `products` values of j; with `plain`, left to the next sum.
-template <std::size_t products, bool plain>
-inline void add_products(const Slot& left, const Slot* right, LaneSums* sums) {
-  constexpr std::size_t count = products + (plain ? 1 : 0);
-  constexpr std::size_t together = step_vectors < 2 ? 1 : 2;
-  for (std::size_t first = 0; first < step_vectors; first += together) {
-    Reals running[count][together];
-    MASSCAL_UNROLL
-    for (std::size_t k = 0; k < count * together; ++k) {
-      running[k / together][k % together] = at(sums[k / together].lanes, first + k % together);
-    }
+// Adds dᵢ dⱼ to sums[r][j] for `rows` values of i = i₀ + r and `columns` values of j.
+template <std::size_t rows, std::size_t columns>
+MASSCAL_INLINE void add_square(const Slot* left, const Slot* right, LaneSums* sums,
+                               std::size_t row_length) {
+  const auto sum = [=](std::size_t k) {
+    const std::size_t row = k / columns;
+    return sums[row * row_length + row * (row - 1) / 2 + k % columns].lanes;
+  };
+  for (std::size_t first = 0; first < step_vectors; ++first) {
+    Reals running[rows * columns];
+    unrolled<rows * columns>([&](std::size_t k) { running[k] = at(sum(k), first); });
 #pragma GCC unroll 2
     for (std::size_t i = first; i < tile_vectors; i += step_vectors) {
-      MASSCAL_UNROLL
-      for (std::size_t k = 0; k < count * together; ++k) {
-        const std::size_t j = k / together;
-        const Reals x = at(left.trials, i + k % together);
-        running[j][k % together] += j < products ? x * at(right[j].trials, i + k % together) : x;
+      unrolled<rows * columns>([&](std::size_t k) {
+        running[k] += at(left[k / columns].trials, i) * at(right[k % columns].trials, i);
+      });
+    }
+    unrolled<rows * columns>([&](std::size_t k) { at(sum(k), first) = running[k]; });
+  }
+}
+
+// The sums of `rows` outputs from `start` on, which is a multiple of `side`. The loads of a square
+// of sums serve several products each; a triangle and the plain sums complete the rows.
+constexpr std::size_t side = registers == 32 ? 4 : 3;
+
+template <std::size_t rows>
+__attribute__((flatten)) void add_rows(const Slot* deviations, std::size_t start, LaneSums* sums) {
+  const Slot* own = deviations + start;
+  for (std::size_t j = 0; j < start; j += side) {
+    add_square<rows, side>(own, deviations + j, sums + j, start + 2);
+  }
+  // Entry k is in row k / (rows + 1). Its column is a product up to the diagonal, then the sum.
+  const auto each = [&](auto visit) {
+    unrolled<rows*(rows + 1)>([&](std::size_t k) {
+      const std::size_t row = k / (rows + 1);
+      const std::size_t column = k % (rows + 1);
+      if (column <= row + 1) {
+        visit(k, row, column, sums[row * (start + 2) + row * (row - 1) / 2 + start + column].lanes);
       }
+    });
+  };
+  for (std::size_t first = 0; first < step_vectors; ++first) {
+    Reals running[rows * (rows + 1)];
+    each([&](std::size_t k, std::size_t, std::size_t, double* sum) { running[k] = at(sum, first); });
+#pragma GCC unroll 2
+    for (std::size_t i = first; i < tile_vectors; i += step_vectors) {
+      each([&](std::size_t k, std::size_t row, std::size_t column, double*) {
+        const Reals x = at(own[row].trials, i);
+        running[k] += column <= row ? x * at(own[column].trials, i) : x;
+      });
     }
-    MASSCAL_UNROLL
-    for (std::size_t k = 0; k < count * together; ++k) {
-      at(sums[k / together].lanes, first + k % together) = running[k / together][k % together];
-    }
+    each([&](std::size_t k, std::size_t, std::size_t, double* sum) { at(sum, first) = running[k]; });
   }
 }
 
@@ -79,15 +116,11 @@ void accumulate(Slot* const* outputs, std::size_t count, const double* origins, 
       at(deviations[i].trials, k) = at(output, k) - origin;
     }
   }
-  for (std::size_t i = 0; i < count; ++i) {
-    std::size_t j = 0;
-    for (; j + 4 <= i; j += 4) {
-      add_products<4, false>(deviations[i], deviations + j, sums + j);
-    }
-    constexpr void (*last[])(const Slot&, const Slot*, LaneSums*) = {
-        add_products<1, true>, add_products<2, true>, add_products<3, true>, add_products<4, true>};
-    last[i - j](deviations[i], deviations + j, sums + j);
-    sums += i + 2;
+  constexpr void (*of_rows[])(const Slot*, std::size_t, LaneSums*) = {add_rows<1>, add_rows<2>,
+                                                                    add_rows<3>, add_rows<side>};
+  for (std::size_t start = 0; start < count; start += side) {
+    const std::size_t rows = count - start < side ? count - start : side;
+    of_rows[rows - 1](deviations, start, sums + start * (start + 3) / 2);
   }
 }
 

@@ -53,6 +53,12 @@ enum class Code : std::uint8_t {
   // `rows` linear nodes over the same b slots. Program::slots + a lists the targets and then those
   // slots; Program::numbers + c holds the constants and then, term by term, the coefficients.
   linear,
+  // One slot + another × a linear node, as a difference and its buoyancy are. It
+  // is laid out as one row of `linear`, with those two slots after the others.
+  linear_product,
+  // Program::slots + a lists the operands of AirNodes; p and q are its two constants.
+  air_by_humidity,
+  air_by_dew_point,
   fill,         // p
   square_root,  // of slot a, as are the next six
   exponential,
@@ -64,7 +70,7 @@ enum class Code : std::uint8_t {
   arctangent,  // of slots a and b, as is the next
   maximum,
   // The draws read stream a, and some a + 1. U is uniform on (0, 1) and S on (−1, 1).
-  draw_normal,       // p + q z
+  draw_normal,       // p + q z; the first of several in a row has their number in `rows`
   draw_rectangular,  // p + q √3 S
   draw_trapezoidal,  // p S₁ + q S₂
   draw_curvilinear,  // (p + q S₂) S₁

@@ -58,10 +58,10 @@ inline void run_chain(const Instruction& step, Slot* slots) {
   Table::entries[first * link_count + static_cast<std::size_t>(step.second)](step, slots);
 }
 
-// Eight sums stay in registers: several rows share each load, or one row covers more trials.
-template <std::size_t rows>
-void linear(const std::int32_t* targets, const double* constants, std::size_t terms, Slot* slots) {
-  constexpr std::size_t span = 8 / rows;
+// The sums fill half the registers: several rows share each load, or one row covers more trials.
+template <std::size_t rows, bool with_product = false>
+MASSCAL_INLINE void linear(const std::int32_t* targets, const double* constants, std::size_t terms, Slot* slots) {
+  constexpr std::size_t span = rows == 1 ? 8 : registers / 2 / rows;
   const std::int32_t* operands = targets + rows;
   const double* coefficients = constants + rows;
   for (std::size_t start = 0; start < tile_vectors; start += span) {
@@ -77,29 +77,48 @@ void linear(const std::int32_t* targets, const double* constants, std::size_t te
         sums[k / span][k % span] += coefficients[term * rows + k / span] * at(operand, k % span);
       }
     }
+    if constexpr (with_product) {
+      const double* summand = slots[operands[terms]].trials + start * width;
+      const double* factor = slots[operands[terms + 1]].trials + start * width;
+      MASSCAL_UNROLL
+      for (std::size_t k = 0; k < span; ++k) {
+        sums[0][k] = at(summand, k) + at(factor, k) * sums[0][k];
+      }
+    }
     MASSCAL_UNROLL
-    for (std::size_t k = 0; k < rows * span; ++k) {
-      at(slots[targets[k / span]].trials + start * width, k % span) = sums[k / span][k % span];
+    for (std::size_t row = 0; row < rows; ++row) {
+      double* target = slots[targets[row]].trials + start * width;
+      MASSCAL_UNROLL
+      for (std::size_t k = 0; k < span; ++k) {
+        at(target, k) = sums[row][k];
+      }
     }
   }
 }
 
 inline void run_linear(const Instruction& step, const ProgramView& program, Slot* slots) {
-  const auto run = step.rows == 1 ? linear<1> : step.rows == 2 ? linear<2> : linear<4>;
-  run(program.slots + step.a, program.numbers + step.c, step.b, slots);
+  const std::int32_t* targets = program.slots + step.a;
+  const double* constants = program.numbers + step.c;
+  if (step.rows == 1) {
+    linear<1>(targets, constants, step.b, slots);
+  } else if (step.rows == 2) {
+    linear<2>(targets, constants, step.b, slots);
+  } else {
+    linear<4>(targets, constants, step.b, slots);
+  }
 }
 
 // Three short loops: the processor cannot overlap the iterations of one that long.
 inline void run_exp(const double* operand, double* target) {
   Reals powers[tile_vectors];
   for (std::size_t i = 0; i < tile_vectors; ++i) {
-    at(target, i) = elementary::reduce_exp(at(operand, i), powers[i]);
+    at(target, i) = elementary::reduce_exp(clamp_exponent(at(operand, i)), powers[i]);
   }
   for (std::size_t i = 0; i < tile_vectors; ++i) {
     at(target, i) = elementary::small_exp_minus_one(at(target, i));
   }
   for (std::size_t i = 0; i < tile_vectors; ++i) {
-    at(target, i) = elementary::restore_exp(at(target, i), powers[i]);
+    at(target, i) = restore_exp(at(target, i), powers[i]);
   }
 }
 

@@ -1,4 +1,4 @@
-// The part of a kernel that makes random variates.
+// The part of a kernel that makes random words, and all variates but normal ones.
 #pragma once
 
 #include "montecarlo/vector.hpp"
@@ -27,11 +27,12 @@ struct Counters {
 };
 
 // Advances Doty-Humphrey's SFC64 in every lane and hands take(i, words) the tile's vectors.
-template <class Take>
-inline void generate(Stream& stream, const Words* counters, std::size_t steps, Take take) {
+template <std::size_t steps, class Take>
+MASSCAL_INLINE void generate(Stream& stream, const Words* counters, Take take) {
   // Two vectors at a time hide the generator's latency and still fit in the registers.
   constexpr std::size_t together = step_vectors < 2 ? 1 : 2;
-  for (std::size_t first = 0; first < step_vectors; first += together) {
+  unrolled<step_vectors / together>([&](std::size_t part) __attribute__((always_inline)) {
+    const std::size_t first = part * together;
     Words a[together];
     Words b[together];
     Words c[together];
@@ -41,24 +42,22 @@ inline void generate(Stream& stream, const Words* counters, std::size_t steps, T
       b[k] = at(stream.b, first + k);
       c[k] = at(stream.c, first + k);
     }
-    MASSCAL_UNROLL
-    for (std::size_t step = 0; step < steps; ++step) {
-      MASSCAL_UNROLL
-      for (std::size_t k = 0; k < together; ++k) {
-        const Words word = a[k] + counters[step] + b[k];
-        a[k] = b[k] ^ (b[k] >> 11U);
-        b[k] = c[k] + (c[k] << 3U);
-        c[k] = rotate_24(c[k]) + word;
-        take(step * step_vectors + first + k, word);
-      }
-    }
+    unrolled<steps * together>([&](std::size_t turn) __attribute__((always_inline)) {
+      const std::size_t step = turn / together;
+      const std::size_t k = turn % together;
+      const Words word = a[k] + counters[step] + b[k];
+      a[k] = b[k] ^ (b[k] >> 11U);
+      b[k] = c[k] + (c[k] << 3U);
+      c[k] = rotate_24(c[k]) + word;
+      take(step * step_vectors + first + k, word);
+    });
     MASSCAL_UNROLL
     for (std::size_t k = 0; k < together; ++k) {
       at(stream.a, first + k) = a[k];
       at(stream.b, first + k) = b[k];
       at(stream.c, first + k) = c[k];
     }
-  }
+  });
 }
 
 // The state is a one-to-one function of (seed, key, block, lane), so no two generators share one.
@@ -77,85 +76,7 @@ inline void seed_streams(Stream* streams, const std::uint64_t* keys, std::size_t
       streams[i].b[lane] = mix(a + of_key);
       streams[i].c[lane] = mix(a - of_seed);
     }
-    generate(streams[i], counters, warm_up, [](std::size_t, Words) {});
-  }
-}
-
-// Plain loads: a gather instruction is slower on AMD, and on Intel since the Downfall microcode.
-inline Reals look_up(const double* table, const std::uint64_t* indices) {
-  Reals result;
-  MASSCAL_UNROLL
-  for (std::size_t lane = 0; lane < width; ++lane) {
-    result[lane] = table[indices[lane]];
-  }
-  return result;
-}
-
-// Loads are what limits the widest kernel, so there one word holds the indices of two vectors.
-constexpr bool paired_indices = width == 8;
-
-inline void look_up_pair(const double* table, const std::uint64_t* pairs, Reals (&found)[2]) {
-  MASSCAL_UNROLL
-  for (std::size_t lane = 0; lane < width; ++lane) {
-    std::uint64_t pair = pairs[lane];
-    __asm__("" : "+r"(pair));  // or the compiler loads each half
-    const double first = table[static_cast<std::uint32_t>(pair)];
-    const double second = table[pair >> 32U];
-    if (lane == 0) {
-      found[0] = all(first);
-      found[1] = all(second);
-    } else {
-      found[0][lane] = first;
-      found[1][lane] = second;
-    }
-  }
-}
-
-__attribute__((noinline)) inline void mend_normals(const WordTile& words, double value, double u,
-                                                   double* target) {
-  for (std::size_t start = 0; start < tile_trials; start += 64) {
-    std::uint64_t missing = 0;
-    MASSCAL_UNROLL
-    for (std::size_t i = 0; i < 64 / width; ++i) {
-      missing |= nan_lanes(at(target + start, i)) << (i * width);
-    }
-    for (; missing != 0; missing &= missing - 1) {
-      const std::size_t trial = start + __builtin_ctzll(missing);
-      target[trial] = value + u * normal_outside_layers(words.trials[trial]);
-    }
-  }
-}
-
-inline void draw_normal(Stream& stream, const Counters& counters, const double* widths,
-                        double value, double u, double* target) {
-  WordTile words;
-  WordTile share;
-  generate(stream, counters.steps, tile_steps, [&](std::size_t i, Words word) {
-    at(words.trials, i) = word;
-    const Words index = word >> (64 - share_bits);
-    if (paired_indices && i % 2 == 1) {
-      at(share.trials, i - 1) |= index << 32U;
-    } else {
-      at(share.trials, i) = index;
-    }
-  });
-  // Makes the compiler load the indices; taking them out of the vector registers is slower.
-  __asm__("" : "+m"(words), "+m"(share));
-  Reals probe[2] = {};
-  Reals found[2] = {};
-  MASSCAL_UNROLL
-  for (std::size_t i = 0; i < tile_vectors; ++i) {
-    if (!paired_indices) {
-      found[i % 2] = look_up(widths, share.trials + i * width);
-    } else if (i % 2 == 0) {
-      look_up_pair(widths, share.trials + i * width, found);
-    }
-    const Reals z = signed_interval<Reals>(at(words.trials, i)) * found[i % 2];
-    probe[i % 2] += z;
-    at(target, i) = value + u * z;
-  }
-  if (nan_lanes(probe[0] + probe[1]) != 0) {
-    mend_normals(words, value, u, target);
+    generate<warm_up>(streams[i], counters, [](std::size_t, Words) {});
   }
 }
 
@@ -165,7 +86,7 @@ inline Reals centred_interval(Words word) { return signed_interval<Reals>(word) 
 inline void draw_rectangular(Stream& stream, const Counters& counters, double value, double u,
                              double* target) {
   constexpr double root_three = 0x1.bb67ae8584caap0;
-  generate(stream, counters.steps, tile_steps, [=](std::size_t i, Words word) {
+  generate<tile_steps>(stream, counters.steps, [=](std::size_t i, Words word) {
     at(target, i) = value + u * (root_three * centred_interval(word));
   });
 }
@@ -179,7 +100,7 @@ inline void draw_other(const Instruction& draw, Stream* streams, const Counters&
                        double* target) {
   WordTile words[2];
   for (std::size_t k = 0; k < streams_of(draw.code); ++k) {
-    generate(streams[k], counters.steps, tile_steps,
+    generate<tile_steps>(streams[k], counters.steps,
              [&](std::size_t i, Words word) { at(words[k].trials, i) = word; });
   }
   const auto unit = [&](std::size_t k, std::size_t i) {

@@ -7,6 +7,7 @@
 
 #include "masscal/error.hpp"
 #include "model/correlation.hpp"
+#include "montecarlo/air_pattern.hpp"
 #include "montecarlo/words.hpp"
 
 namespace masscal::montecarlo {
@@ -14,10 +15,8 @@ namespace {
 
 using SlotId = std::int32_t;
 constexpr SlotId no_slot = -1;
-
-bool is_link(Operation operation) {
-  return operation >= Operation::add && operation <= Operation::negate;
-}
+// So many normal inputs are drawn together, ahead of their use. More would crowd L1.
+constexpr std::size_t normals_together = 32;
 
 Code function_code(Operation operation) {
   return static_cast<Code>(static_cast<int>(Code::square_root) + static_cast<int>(operation) -
@@ -58,6 +57,8 @@ Instruction standard_draw(const Input& input) {
   return draw(Code::draw_normal, 0.0, 1.0);
 }
 
+bool scales_itself(const Instruction& draw) { return draw.code <= Code::draw_rectangular; }
+
 struct SharedFactor {
   SlotId slot = no_slot;
   std::int32_t uses = 0;  // those still to come
@@ -84,8 +85,14 @@ class Compiler {
     const std::vector<NodeId> order = schedule(model.outputs);
     fuse(order);
     for (const NodeId id : order) {
-      if (nodes_[id].operation == Operation::input && leaders_[nodes_[id].first] >= 0) {
-        ++factors_[leaders_[nodes_[id].first]].uses;
+      if (const Node node = nodes_[id]; node.operation == Operation::input) {
+        if (leaders_[node.first] >= 0) {
+          ++factors_[leaders_[node.first]].uses;
+        }
+        if (graph_.inputs()[node.first].distribution == Distribution::normal &&
+            group_of_.count(node.first) == 0) {
+          normals_.push_back(id);
+        }
       }
     }
     for (std::size_t next = 0; next < order.size();) {
@@ -94,14 +101,29 @@ class Compiler {
     for (const NodeId output : model.outputs) {
       program_.output_slots.push_back(varies_[output] ? slot_of_[output] : constant_output(output));
     }
+    count_normals_in_a_row();
   }
 
   Program take() { return std::move(program_); }
 
  private:
+  [[nodiscard]] const AirNodes* air_at(NodeId id) const {
+    const auto found = nodes_[id].operation == Operation::divide ? air_.find(id) : air_.end();
+    return found == air_.end() ? nullptr : &found->second;
+  }
+
+  [[nodiscard]] bool is_link(NodeId id) const {
+    const Operation operation = nodes_[id].operation;
+    return operation >= Operation::add && operation <= Operation::negate && air_at(id) == nullptr;
+  }
+
   template <class Visit>
   void for_operands(NodeId id, Visit visit) const {
     const Node& node = nodes_[id];
+    if (const AirNodes* air = air_at(id)) {
+      std::for_each(air->operands.rbegin(), air->operands.rend(), visit);
+      return;
+    }
     if (node.operation == Operation::linear) {
       for (auto term = node.second; term-- > node.first;) {
         visit(graph_.terms()[term].node);
@@ -139,6 +161,9 @@ class Compiler {
       ++uses_[id];
       if (varies_[id] && !opened[id]) {
         opened[id] = true;
+        if (const std::optional<AirNodes> air = match_air_density(nodes_, id)) {
+          air_.emplace(id, *air);
+        }
         stack.push_back(-1 - id);  // comes up again when its operands are done
         for_operands(id, [&](NodeId operand) { stack.push_back(operand); });
       }
@@ -150,10 +175,10 @@ class Compiler {
   void fuse(const std::vector<NodeId>& order) {
     std::vector<bool> has_two_links(nodes_.size());
     for (const NodeId id : order) {
-      if (is_link(nodes_[id].operation)) {
+      if (is_link(id)) {
         for_operands(id, [&](NodeId operand) {
           if (!has_two_links[id] && !has_two_links[operand] && varies_[operand] &&
-              uses_[operand] == 1 && is_link(nodes_[operand].operation)) {
+              uses_[operand] == 1 && is_link(operand)) {
             fused_[operand] = true;
             has_two_links[id] = true;
           }
@@ -200,7 +225,9 @@ class Compiler {
     }
     if (node.operation == Operation::input) {
       emit_input(id);
-    } else if (!is_link(node.operation)) {
+    } else if (const AirNodes* air = air_at(id)) {
+      emit_air(id, *air);
+    } else if (!is_link(id)) {
       emit_function(id);
     } else if (!fused_[id]) {
       emit_chain(id);
@@ -208,15 +235,36 @@ class Compiler {
     return 1;
   }
 
-  void emit_function(NodeId id) {
-    const Node& node = nodes_[id];
-    // A constant gets a slot for this one use, before the other operand gives up its own.
+  // Each constant gets a slot for this one node, before the other operands give up their own.
+  void fill_constants(NodeId id) {
     for_operands(id, [&](NodeId operand) {
       if (!varies_[operand]) {
-        slot_of_[operand] = constant_output(operand);
-        uses_[operand] = 1;
+        uses_[operand] = 0;
       }
     });
+    for_operands(id, [&](NodeId operand) {
+      if (!varies_[operand] && uses_[operand]++ == 0) {
+        slot_of_[operand] = constant_output(operand);
+      }
+    });
+  }
+
+  void emit_air(NodeId id, const AirNodes& air) {
+    fill_constants(id);
+    Instruction step;
+    step.code = air.is_dew_point ? Code::air_by_dew_point : Code::air_by_humidity;
+    step.a = next_listed_slot();
+    step.p = air.water_molar_mass;
+    step.q = air.gas_constant;
+    for (const NodeId operand : air.operands) {
+      program_.slots.push_back(consume(operand));
+    }
+    slot_of_[id] = push(step);
+  }
+
+  void emit_function(NodeId id) {
+    const Node& node = nodes_[id];
+    fill_constants(id);
     Instruction step;
     step.code = function_code(node.operation);
     step.a = consume(node.first);
@@ -285,16 +333,20 @@ class Compiler {
                       [](const Term& a, const Term& b) { return a.node == b.node; });
   }
 
-  // Starts a linear instruction. The caller adds its targets, operands, constants and coefficients.
-  void open_linear(std::size_t rows, std::size_t terms) {
+  [[nodiscard]] std::int32_t next_listed_slot() const {
     constexpr std::size_t limit = std::numeric_limits<std::int32_t>::max();
     if (std::max(program_.slots.size(), program_.numbers.size()) > limit) {
       reject("the model is too large");
     }
+    return static_cast<std::int32_t>(program_.slots.size());
+  }
+
+  // Starts a linear instruction. The caller adds its targets, operands, constants and coefficients.
+  void open_linear(std::size_t rows, std::size_t terms) {
     Instruction step;
     step.code = Code::linear;
     step.rows = static_cast<std::uint8_t>(rows);
-    step.a = static_cast<std::int32_t>(program_.slots.size());
+    step.a = next_listed_slot();
     step.b = static_cast<std::int32_t>(terms);
     step.c = static_cast<std::int32_t>(program_.numbers.size());
     program_.instructions.push_back(step);
@@ -325,10 +377,36 @@ class Compiler {
         }
       }
     }
+    if (rows == 1 && remaining >= 3 && add_product(next[0], next[1], next[2])) {
+      program_.slots[targets] = slot_of_[next[2]] = allocate();
+      return 3;
+    }
     for (std::size_t row = 0; row < rows; ++row) {
       program_.slots[targets + row] = slot_of_[next[row]] = allocate();
     }
     return rows;
+  }
+
+  // Extends the instruction of `linear` to `sum`, if that is slot + slot × `linear`.
+  bool add_product(NodeId linear, NodeId product, NodeId sum) {
+    if (uses_[linear] != 1 || !fused_[product] ||
+        nodes_[product].operation != Operation::multiply ||
+        nodes_[sum].operation != Operation::add) {
+      return false;
+    }
+    const auto varying_beside = [&](NodeId operand, const Node& node) {
+      const NodeId other = node.first == operand ? node.second : node.first;
+      return (node.first == operand || node.second == operand) && varies_[other] ? other : -1;
+    };
+    const NodeId summand = varying_beside(product, nodes_[sum]);
+    const NodeId factor = varying_beside(linear, nodes_[product]);
+    if (summand < 0 || factor < 0) {
+      return false;
+    }
+    program_.instructions.back().code = Code::linear_product;
+    program_.slots.push_back(consume(summand));
+    program_.slots.push_back(consume(factor));
+    return true;
   }
 
   // A draw may read two streams; the second has the next key.
@@ -373,17 +451,38 @@ class Compiler {
       return;
     }
     const Input& input = graph_.inputs()[nodes_[id].first];
+    if (input.distribution != Distribution::normal) {
+      emit_own_draw(id);
+    } else if (slot_of_[id] == no_slot) {
+      for (std::size_t k = 0; k < normals_together && normals_drawn_ < normals_.size(); ++k) {
+        emit_own_draw(normals_[normals_drawn_++]);
+      }
+    }
+    if (input.pool >= 0) {
+      emit_shared_factor(slot_of_[id], nodes_[id].first);
+    } else if (!scales_itself(standard_draw(input))) {
+      emit_scaling(slot_of_[id], input.value, input.u);
+    }
+  }
+
+  void emit_own_draw(NodeId id) {
+    const Input& input = graph_.inputs()[nodes_[id].first];
     Instruction draw = standard_draw(input);
-    const bool scales_itself = draw.code <= Code::draw_rectangular;
-    if (scales_itself) {
+    if (scales_itself(draw)) {
       draw.p = input.pool < 0 ? input.value : 0.0;
       draw.q = input.u;
     }
     slot_of_[id] = emit_draw(draw, key_of(input.name));
-    if (input.pool >= 0) {
-      emit_shared_factor(slot_of_[id], nodes_[id].first);
-    } else if (!scales_itself) {
-      emit_scaling(slot_of_[id], input.value, input.u);
+  }
+
+  void count_normals_in_a_row() {
+    std::uint8_t following = 0;
+    for (auto step = program_.instructions.rbegin(); step != program_.instructions.rend(); ++step) {
+      if (step->code == Code::draw_normal) {
+        step->rows = following = following % std::numeric_limits<std::uint8_t>::max() + 1;
+      } else {
+        following = 0;
+      }
     }
   }
 
@@ -436,6 +535,9 @@ class Compiler {
   std::vector<InputId> leaders_;
   std::unordered_map<InputId, SharedFactor> factors_;  // by leader
   std::unordered_map<InputId, const CorrelatedGroup*> group_of_;
+  std::unordered_map<NodeId, AirNodes> air_;  // by the node of the density
+  std::vector<NodeId> normals_;  // the normal inputs outside groups, in the order of their use
+  std::size_t normals_drawn_ = 0;
   std::vector<SlotId> free_;
   Program program_;
 };

@@ -101,8 +101,6 @@ struct Ziggurat {
     }
   }
 
-  // As many as fit under the curve.
-  static constexpr std::size_t layers = shares - 3;
   static constexpr unsigned guide_bits = share_bits + 2;
 
   alignas(64) std::array<double, shares> widths{};
@@ -136,7 +134,13 @@ double in_sliver(const Sliver& sliver, SplitMix& random) {
     const double across = std::min(a, b) * (1.0 + sliver.bow);
     const double up = (1.0 - std::max(a, b)) * (1.0 + sliver.bow);
     const double x = sliver.left + across * sliver.width;
-    if (across + up < 1.0 - sliver.bow || sliver.bottom + up * sliver.height < density(x)) {
+    const double y = sliver.bottom + up * sliver.height;
+    // Four terms of its series lie under the curve. They follow it closely near the top, where
+    // the diagonal does not. Both tests are made before any branch, which would be hard to predict.
+    const double h = 0.5 * x * x;
+    const double under = (1.0 - 1e-14 - h) + h * h * (0.5 - h * (1.0 / 6));
+    const double room = std::max(1.0 - sliver.bow - (across + up), under - y);
+    if (room > 0.0 || y < density(x)) {
       return x;
     }
   }

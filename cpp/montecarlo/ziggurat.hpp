@@ -14,6 +14,8 @@ namespace masscal::montecarlo {
 
 constexpr unsigned share_bits = 11;
 constexpr std::size_t shares = std::size_t{1} << share_bits;
+// The first shares are the rectangles: as many as fit under the curve.
+constexpr std::size_t layers = shares - 3;
 
 // The width of each share's rectangle, or NaN where the variate is normal_outside_layers(word).
 const double* layer_widths();
