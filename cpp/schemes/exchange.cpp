@@ -143,7 +143,7 @@ class PartialScheme {
 }  // namespace
 
 Guess improve_by_exchange(const Space& space, const Weighting& weighting, std::uint64_t seed,
-                          const std::function<bool()>& go_on) {
+                          const std::function<bool()>& go_on, const Counts& near) {
   PartialScheme scheme(space, weighting);
   int left = weighting.weighings;
   for (int j = 0; j < space.size(); ++j) {
@@ -154,6 +154,14 @@ Guess improve_by_exchange(const Space& space, const Weighting& weighting, std::u
   }
   std::mt19937_64 random(seed);
   std::vector<int> chosen;
+  for (int j = 0; j < static_cast<int>(near.size()); ++j) {
+    chosen.insert(chosen.end(), near[j] - space.candidates[j].least, j);
+  }
+  std::shuffle(chosen.begin(), chosen.end(), random);
+  chosen.resize(chosen.size() - std::min<std::size_t>(chosen.size(), 2 + seed % 3));
+  for (const int j : chosen) {
+    scheme.add(j, 1);
+  }
   while (static_cast<int>(chosen.size()) < left) {
     const bool greedy =
         seed == 0 && (static_cast<int>(chosen.size()) < 3 * space.parameters() || go_on());

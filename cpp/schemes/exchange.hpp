@@ -14,7 +14,8 @@ struct Guess {
 };
 
 // Seed 0 starts from the greedy scheme. If `go_on` says no, the scheme is completed in haste.
+// Given a scheme to start `near`, it replaces a few of that scheme's weighings at random.
 Guess improve_by_exchange(const Space& space, const Weighting& weighting, std::uint64_t seed,
-                          const std::function<bool()>& go_on);
+                          const std::function<bool()>& go_on, const Counts& near = {});
 
 }  // namespace masscal::schemes

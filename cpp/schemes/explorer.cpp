@@ -2,225 +2,373 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <utility>
 
 namespace masscal::schemes {
+namespace {
 
-Explorer::Explorer(const Symmetry& symmetry, const std::vector<Weighting>& plans,
-                   Incumbent& incumbent)
-    : space_(symmetry.merged),
-      symmetry_(symmetry),
-      plans_(plans),
-      incumbent_(incumbent),
-      bounder_(space_),
-      levels_(1),
-      scratch_(space_.size()) {}
-
-std::vector<Box> Explorer::explore(const Box& box, Clock::time_point deadline) {
-  Level& top = levels_[0];
-  top.box = box;
-  top.span = Span(space_.parameters());
-  const auto limits = [](const Box::Entry& e) { return e.least * (most_weighings + 1) + e.most; };
-  for (const Box::Entry& entry : box.entries) {
-    scratch_[entry.candidate] = limits(entry);
-    if (entry.least > 0) {
-      top.span.add(space_.candidates[entry.candidate].coefficients);
+// The part of a box in which the entries before its cut have so many weighings.
+void take_part(const Box& box, int count, Box& part) {
+  part.plan = box.plan;
+  part.importances = box.importances;
+  part.split = {};
+  part.entries.clear();
+  part.cells.clear();
+  const auto add = [&](int begin, int end, int total) {
+    if (total > 0) {
+      const auto first = static_cast<int>(part.entries.size());
+      std::copy_if(box.entries.begin() + begin, box.entries.begin() + end,
+                   std::back_inserter(part.entries),
+                   [](const Box::Entry& entry) { return entry.most > 0; });
+      part.cells.push_back({first, static_cast<int>(part.entries.size()), total});
     }
-  }
-  top.group.clear();
-  for (const Permutation& g : symmetry_.group) {
-    if (std::all_of(box.entries.begin(), box.entries.end(),
-                    [&](const Box::Entry& e) { return scratch_[g[e.candidate]] == limits(e); })) {
-      top.group.push_back(&g);
+  };
+  for (int c = 0; c < static_cast<int>(box.cells.size()); ++c) {
+    const Box::Cell& cell = box.cells[c];
+    if (c == box.split.cell) {
+      add(cell.begin, box.split.cut, count);
+      add(box.split.cut, cell.end, cell.total - count);
+    } else {
+      add(cell.begin, cell.end, cell.total);
     }
-  }
-  std::fill(scratch_.begin(), scratch_.end(), 0);
-  deadline_ = deadline;
-  first_ = true;
-  late_ = false;
-  descend(0);
-  return std::exchange(open_, {});
-}
-
-void Explorer::descend(std::size_t depth) {
-  if (levels_.size() == depth + 1) {
-    levels_.emplace_back();
-  }
-  Level& at = levels_[depth];
-  Level& child = levels_[depth + 1];
-  Box& box = at.box;
-  for (int left = tighten(at); left >= 0; left = tighten(at)) {
-    late_ = late_ ||
-            (!first_ && (nodes % 8 == 0 || box.entries.size() > 500) && Clock::now() > deadline_);
-    if (late_) {
-      open_.push_back(box);
-      return;
-    }
-    ++nodes;
-    if (!bounder_.narrow(box, plans_[box.plan], left, incumbent_.cutoff(box.plan),
-                         std::exchange(first_, false))) {
-      return;
-    }
-    if (left == 0) {
-      offer(box);
-      return;
-    }
-    share_limits(at);
-    const std::size_t position = choose(box);
-    if (position == box.entries.size()) {
-      return;
-    }
-    const Box::Entry chosen = box.entries[position];
-    const int count =
-        std::clamp(static_cast<int>(chosen.count + 0.99), chosen.least + 1, chosen.most);
-
-    child.box = box;
-    child.box.entries[position].least = count;
-    child.span = at.span;
-    child.span.add(space_.candidates[chosen.candidate].coefficients);
-    child.group.clear();
-    for (const Permutation* g : at.group) {
-      if ((*g)[chosen.candidate] == chosen.candidate) {
-        child.group.push_back(g);
-      }
-    }
-    descend(depth + 1);
-
-    box.entries[position].most = count - 1;
-    share_limits(at);
   }
 }
 
-// Applies what counting, rank and orthogonality imply. Returns the number of weighings that are
-// still free, or -1 if the box holds no valid scheme or none that can match the best.
-int Explorer::tighten(Level& at) {
-  Box& box = at.box;
-  int left = plans_[box.plan].weighings;
-  for (const Box::Entry& entry : box.entries) {
-    left -= entry.least;
-  }
-  const Constraints& constraints = space_.problem.constraints;
-  const int deficiency = at.span.deficiency();
-  if (left < deficiency + (constraints.robust && deficiency > 0 ? 1 : 0) ||
-      box.bound > incumbent_.cutoff(box.plan) ||
-      (constraints.orthogonal && !keep_orthogonal(box, left))) {
-    return -1;
-  }
-  int room = 0;
-  auto kept = box.entries.begin();
-  for (Box::Entry entry : box.entries) {
-    // Each missing direction takes a weighing, and one candidate can supply only one direction.
-    int allowed = left - std::max(deficiency - 1, 0);
-    if (deficiency > 0 && left == deficiency &&
-        at.span.contains(space_.candidates[entry.candidate].coefficients)) {
-      allowed = 0;
+// Moves the ends of each cell past the entries that can no longer be used. Returns false if a cell
+// has no room for its total.
+bool trim(Box& box) {
+  for (Box::Cell& cell : box.cells) {
+    int room = 0;
+    for (int j = cell.begin; j < cell.end && room < cell.total; ++j) {
+      room += box.entries[j].most;
     }
-    entry.most = std::min(entry.most, entry.least + allowed);
-    room += entry.most - entry.least;
-    if (entry.most > 0) {
-      *kept++ = entry;
+    if (room < cell.total) {
+      return false;
     }
-  }
-  box.entries.erase(kept, box.entries.end());
-  return room >= left ? left : -1;
-}
-
-// A weighing moves each product of two columns by at most 1, and every product must end at zero.
-bool Explorer::keep_orthogonal(Box& box, int left) {
-  const int p = space_.parameters();
-  products_.assign(static_cast<std::size_t>(p) * p, 0);
-  for (const Box::Entry& entry : box.entries) {
-    const Row& row = space_.candidates[entry.candidate].coefficients;
-    for (int a = 0; entry.least > 0 && a < p; ++a) {
-      for (int b = 0; b < a; ++b) {
-        products_[a * p + b] += entry.least * row[a] * row[b];
-      }
+    while (box.entries[cell.begin].most == 0) {
+      ++cell.begin;
     }
-  }
-  repair_.sign = 0;
-  int fewest = 0;
-  for (int a = 0; a < p; ++a) {
-    for (int b = 0; b < a; ++b) {
-      const int excess = std::abs(products_[a * p + b]);
-      const int sign = products_[a * p + b] > 0 ? 1 : -1;
-      if (excess == 0 && left > 1) {
-        continue;
-      }
-      int room = 0;
-      int helpers = 0;
-      for (Box::Entry& entry : box.entries) {
-        const Row& row = space_.candidates[entry.candidate].coefficients;
-        const int effect = sign * row[a] * row[b];
-        if (effect < 0 && excess > 0) {
-          room += entry.most - entry.least;
-          helpers += entry.most > entry.least ? 1 : 0;
-        } else if (excess <= left) {
-          entry.most = std::min(entry.most, entry.least + (left - excess) / (effect == 0 ? 1 : 2));
-        }
-      }
-      if (excess > std::min(left, room)) {
-        return false;
-      }
-      if (excess > 0 && (repair_.sign == 0 || helpers < fewest)) {
-        fewest = helpers;
-        repair_ = {a, b, -sign};
-      }
+    while (box.entries[cell.end - 1].most == 0) {
+      --cell.end;
     }
   }
   return true;
 }
 
-// Gives each candidate the smallest greatest count of its orbit. After a bound, that is right since
-// the image of a scheme has the same loss; after a split, since the other part holds an image.
-void Explorer::share_limits(Level& at) {
-  if (at.group.size() < 2) {
+bool is_one_scheme(const Box& box) {
+  return std::all_of(box.cells.begin(), box.cells.end(),
+                     [](const Box::Cell& cell) { return cell.end - cell.begin == 1; });
+}
+
+}  // namespace
+
+Box whole_box(const Space& space, const ColumnOrder& order, int plan, int weighings) {
+  Box box;
+  box.plan = plan;
+  for (const int j : order.candidates()) {
+    if (const int least = space.candidates[j].least; least > 0) {
+      const auto place = static_cast<int>(box.entries.size());
+      box.entries.push_back({j, least, 0});
+      box.cells.push_back({place, place + 1, least});
+      weighings -= least;
+    }
+  }
+  if (weighings > 0) {
+    const auto begin = static_cast<int>(box.entries.size());
+    for (const int j : order.candidates()) {
+      if (const int room = space.candidates[j].most - space.candidates[j].least; room > 0) {
+        box.entries.push_back({j, room, 0});
+      }
+    }
+    box.cells.push_back({begin, static_cast<int>(box.entries.size()), weighings});
+  }
+  const auto outputs = static_cast<double>(space.outputs.size());
+  for (const Output& output : space.outputs) {
+    box.importances.push_back(to_double(output.importance) /
+                              (space.problem.loss == Loss::worst ? outputs : 1));
+  }
+  return box;
+}
+
+Explorer::Explorer(const Symmetry& symmetry, const ColumnOrder& order,
+                   const std::vector<Weighting>& plans, Incumbent& incumbent)
+    : space_(symmetry.merged),
+      symmetry_(symmetry),
+      order_(order),
+      plans_(plans),
+      incumbent_(incumbent),
+      bounder_(space_),
+      orthogonality_(space_),
+      levels_(1),
+      images_(space_.size()) {}
+
+std::vector<Box> Explorer::explore(const Box& box, Branching branching,
+                                   Clock::time_point deadline) {
+  by_rows_ = branching == Branching::rows;
+  deadline_ = deadline;
+  steps_ = 0;
+  late_ = false;
+  enter(box);
+  if (box.split.cell >= 0 || examine(levels_[0]) == Outcome::split) {
+    branch(0);
+  }
+  return std::exchange(open_, {});
+}
+
+// Works out again what a level knows besides its box.
+void Explorer::enter(const Box& box) {
+  Level& top = levels_[0] = {box, 0, {}, Span(by_rows_ ? space_.parameters() : 0)};
+  if (!by_rows_) {
     return;
   }
-  for (const Box::Entry& entry : at.box.entries) {
-    scratch_[entry.candidate] = entry.most;
+  std::vector<int> rows;
+  for (auto cell = box.cells.begin(); cell + 1 != box.cells.end(); ++cell) {
+    rows.push_back(box.entries[cell->begin].candidate);
+    top.span.add(space_.candidates[rows.back()].coefficients);
   }
-  // An orbit that is done holds -1 less its limit.
-  for (Box::Entry& entry : at.box.entries) {
-    if (scratch_[entry.candidate] >= 0) {
-      for (const Permutation* g : at.group) {
-        entry.most = std::min(entry.most, scratch_[(*g)[entry.candidate]]);
-      }
-      for (const Permutation* g : at.group) {
-        scratch_[(*g)[entry.candidate]] = -1 - entry.most;
-      }
+  // Most boxes have the same first row, and a large group takes long to go through.
+  const int first = rows.empty() ? -1 : rows.front();
+  const auto [known, is_new] = stabilisers_.try_emplace(first);
+  for (auto g = symmetry_.group.begin(); is_new && g != symmetry_.group.end(); ++g) {
+    if (first < 0 || (*g)[first] == first) {
+      known->second.push_back(&*g);
     }
-    entry.most = -1 - scratch_[entry.candidate];
   }
-  std::fill(scratch_.begin(), scratch_.end(), 0);
+  for (const Permutation* g : known->second) {
+    if (std::all_of(rows.begin(), rows.end(), [&](int row) { return (*g)[row] == row; })) {
+      top.group.push_back(g);
+    }
+  }
 }
 
-// The candidate to split on; the number of entries if none has room.
-std::size_t Explorer::choose(const Box& box) const {
-  std::size_t chosen = box.entries.size();
+Explorer::Outcome Explorer::examine(Level& at) {
+  Box& box = at.box;
+  ++steps_;
+  if (!orthogonality_.narrow(box) || !admit(at)) {
+    return Outcome::refused;
+  }
+  ++nodes;
+  const bool is_scheme = is_one_scheme(box);
+  if (!bounder_.narrow(box, plans_[box.plan], incumbent_.cutoff(box.plan), steps_ == 1)) {
+    return Outcome::closed;
+  }
+  if (is_scheme) {
+    incumbent_.offer(box.plan, first_scheme(box));
+    return Outcome::closed;
+  }
+  if (!admit(at)) {
+    return Outcome::closed;
+  }
+  if (by_rows_) {
+    split_row(box);
+  } else {
+    split_column(at);
+  }
+  return Outcome::split;
+}
+
+// Counts the stages that the box has passed, and applies the tests that a new stage makes possible.
+bool Explorer::admit(Level& at) {
+  Box& box = at.box;
+  if (by_rows_) {
+    return can_reach_rank(at) && trim(box);
+  }
+  if (!trim(box)) {
+    return false;
+  }
+  int passed = order_.stages() + 1;
+  for (auto cell = box.cells.begin(); cell != box.cells.end() && passed > at.passed; ++cell) {
+    passed = std::min(passed, stage(box, *cell));
+  }
+  if (std::exchange(at.passed, passed) == passed) {
+    return true;
+  }
+  // The decided columns must have full rank. Once there is a cutoff, the bound sees to that.
+  const bool robust = space_.problem.constraints.robust;
+  return order_.may_lead(box, passed) &&
+         (!(robust || std::isinf(incumbent_.cutoff(box.plan))) ||
+          space_.has_rank(first_scheme(box), robust, order_.undecided(passed)));
+}
+
+// Each direction that the chosen rows leave open takes a weighing, and a robust scheme takes one
+// more. If no weighing is spare, none can go to a row that adds no direction.
+bool Explorer::can_reach_rank(Level& at) const {
+  const Box::Cell& rest = at.box.cells.back();
+  const int missing = at.span.deficiency();
+  if (rest.total == missing) {
+    for (int j = rest.begin; j < rest.end; ++j) {
+      Box::Entry& entry = at.box.entries[j];
+      if (entry.most > 0) {
+        entry.most = at.span.contains(space_.candidates[entry.candidate].coefficients) ? 0 : 1;
+      }
+    }
+  }
+  return rest.total >= missing + (space_.problem.constraints.robust ? 1 : 0);
+}
+
+void Explorer::split_row(Box& box) {
+  const int cell = static_cast<int>(box.cells.size()) - 1;
+  const auto [begin, end, total] = box.cells[cell];
+  int chosen = begin;
   double best = 0;
-  for (std::size_t j = 0; j < box.entries.size(); ++j) {
-    const Box::Entry& entry = box.entries[j];
-    if (entry.most > entry.least) {
-      double merit = bounder_.promise(j);
-      if (repair_.sign != 0) {
-        const Row& row = space_.candidates[entry.candidate].coefficients;
-        merit = row[repair_.a] * row[repair_.b] == repair_.sign ? merit : -1;
-      }
-      if (chosen == box.entries.size() || merit > best) {
-        best = merit;
-        chosen = j;
+  for (int j = begin; j < end; ++j) {
+    if (const double promise = box.entries[j].most > 0 ? bounder_.promise(j) : 0; promise > best) {
+      best = promise;
+      chosen = j;
+    }
+  }
+  const int others =
+      bounder_.room(box, cell, begin, chosen) + bounder_.room(box, cell, chosen + 1, end);
+  box.split = {cell, begin + 1, std::max(total - others, 0),
+               bounder_.room(box, cell, chosen, chosen + 1)};
+  std::swap(box.entries[begin], box.entries[chosen]);
+}
+
+// Of the cells that hold up the next stage, the one whose weighings matter most goes first. That
+// often takes a tenth of the nodes that a choice by the fractions of the counts does.
+void Explorer::split_column(Level& at) {
+  Box& box = at.box;
+  int chosen = -1;
+  double best = 0;
+  for (int c = 0; c < static_cast<int>(box.cells.size()); ++c) {
+    if (stage(box, box.cells[c]) == at.passed) {
+      const double promise = bounder_.promise(box.cells[c]);
+      if (chosen < 0 || promise > best) {
+        best = promise;
+        chosen = c;
       }
     }
   }
-  return chosen;
+  const Box::Cell& cell = box.cells[chosen];
+  // If one candidate is left in every cell, the cut is at the end and the only part is that scheme.
+  int cut = cell.begin + 1;
+  while (cut < cell.end &&
+         order_.shared(box.entries[cell.begin].candidate, box.entries[cut].candidate) > at.passed) {
+    ++cut;
+  }
+  box.split = {chosen, cut, cell.total - bounder_.room(box, chosen, cut, cell.end),
+               bounder_.room(box, chosen, cell.begin, cut)};
+  // A part that the relaxation does not use now will start from its best candidate.
+  for (const auto& [begin, end] : {std::pair(cell.begin, cut), std::pair(cut, cell.end)}) {
+    if (begin < end) {
+      box.entries[bounder_.best_entry(begin, end)].count += 1e-6;
+    }
+  }
 }
 
-void Explorer::offer(const Box& box) {
-  for (const Box::Entry& entry : box.entries) {
-    scratch_[entry.candidate] = entry.least;
+// In a search by rows, gives a part its group and span. Some image of each scheme uses the chosen
+// row at least as often as any image of that row, so those are limited to its count (orbital
+// branching). Returns whether the part has limits that depend on that count.
+bool Explorer::follow_row(const Level& whole, Level& part, int count) {
+  const int row = whole.box.entries[whole.box.split.cut - 1].candidate;
+  part.span = whole.span;
+  // A row that takes all the weighings that were left is itself the last cell.
+  if (part.box.cells.size() > whole.box.cells.size()) {
+    part.span.add(space_.candidates[row].coefficients);
   }
-  incumbent_.offer(box.plan, scratch_);
-  std::fill(scratch_.begin(), scratch_.end(), 0);
+  part.group.clear();
+  bool any = false;
+  for (const Permutation* g : whole.group) {
+    const int image = (*g)[row];
+    if (image == row || count == 0) {
+      part.group.push_back(g);
+    }
+    if (image != row) {
+      images_[image] = any = true;
+    }
+  }
+  if (any) {
+    const Box::Cell& rest = part.box.cells.back();
+    for (int j = rest.begin; j < rest.end; ++j) {
+      Box::Entry& entry = part.box.entries[j];
+      entry.most = images_[entry.candidate] ? std::min(entry.most, count) : entry.most;
+    }
+    std::fill(images_.begin(), images_.end(), false);
+  }
+  return any || part.box.cells.back().total == part.span.deficiency();
+}
+
+// Goes through the parts from the relaxation's count outwards. The bound is convex in that count,
+// so the bound of a part usually holds for all parts beyond it.
+void Explorer::branch(std::size_t depth) {
+  if (levels_.size() == depth + 1) {
+    levels_.emplace_back();
+  }
+  const Box& box = levels_[depth].box;
+  Level& part = levels_[depth + 1];
+  const Box::Cell& cell = box.cells[box.split.cell];
+  double centre = 0;
+  for (int j = cell.begin; j < box.split.cut; ++j) {
+    centre += box.entries[j].count;
+  }
+  // The parts that are still to do, on either side.
+  struct Side {
+    int least;
+    int most;
+    double bound;
+  };
+  const int middle =
+      static_cast<int>(std::min<double>(std::max<double>(centre, box.split.least), box.split.most));
+  Side below{box.split.least, middle, box.bound};
+  Side above{std::max(middle + 1, box.split.least), box.split.most, box.bound};
+  const auto is_open = [&](const Side& side) {
+    return side.least <= side.most && side.bound <= incumbent_.cutoff(box.plan);
+  };
+  for (;;) {
+    const bool can_fall = is_open(below);
+    const bool can_rise = is_open(above);
+    if (!can_fall && !can_rise) {
+      return;
+    }
+    if (is_late(box)) {
+      for (const Side& side : {below, above}) {
+        if (is_open(side)) {
+          Box& rest = open_.emplace_back(box);
+          rest.bound = side.bound;
+          rest.split = {box.split.cell, box.split.cut, side.least, side.most};
+        }
+      }
+      return;
+    }
+    const bool falls = !can_rise || (can_fall && centre - below.most <= above.least - centre);
+    const int count = falls ? below.most-- : above.least++;
+    take_part(box, count, part.box);
+    part.box.bound = falls ? below.bound : above.bound;
+    part.passed = levels_[depth].passed;
+    // A bound holds for other parts only if this one has no limits of its own.
+    const bool is_special = (by_rows_ && follow_row(levels_[depth], part, count)) ||
+                            space_.problem.constraints.orthogonal;
+    const Outcome outcome = examine(part);
+    if (outcome != Outcome::refused && !is_special && count > 0 && count < cell.total) {
+      const double slope =
+          bounder_.marginal(box.split.cell) - bounder_.marginal(box.split.cell + 1);
+      below.bound = slope >= 0 ? std::max(below.bound, bounder_.bound()) : below.bound;
+      above.bound = slope <= 0 ? std::max(above.bound, bounder_.bound()) : above.bound;
+    }
+    if (outcome == Outcome::split) {
+      branch(depth + 1);
+    }
+  }
+}
+
+bool Explorer::is_late(const Box& box) {
+  late_ = late_ ||
+          (steps_ > 0 && (steps_ % 8 == 0 || box.entries.size() > 500) && Clock::now() > deadline_);
+  return late_;
+}
+
+int Explorer::stage(const Box& box, const Box::Cell& cell) const {
+  return order_.shared(box.entries[cell.begin].candidate, box.entries[cell.end - 1].candidate);
+}
+
+// The scheme in which each cell uses only its first candidate.
+Counts Explorer::first_scheme(const Box& box) const {
+  Counts counts(space_.size());
+  for (const Box::Cell& cell : box.cells) {
+    counts[box.entries[cell.begin].candidate] += cell.total;
+  }
+  return counts;
 }
 
 }  // namespace masscal::schemes

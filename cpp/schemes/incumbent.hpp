@@ -5,6 +5,7 @@
 #include <mutex>
 #include <vector>
 
+#include "schemes/box.hpp"
 #include "schemes/exact_loss.hpp"
 #include "schemes/symmetry.hpp"
 
@@ -29,6 +30,11 @@ class Incumbent {
   [[nodiscard]] double cutoff(int plan) const {
     return root_.load(std::memory_order_relaxed) / plans_[plan].variance * (1 + 1e-12);
   }
+  // The bound of a box and the cutoff as roots of the loss, which all plans share.
+  [[nodiscard]] double height(const Box& box) const {
+    return box.bound * plans_[box.plan].variance;
+  }
+  [[nodiscard]] double best_height() const { return cutoff(0) * plans_[0].variance; }
   // Not while threads offer schemes.
   [[nodiscard]] const Best& best() const { return best_; }
 

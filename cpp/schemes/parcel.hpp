@@ -9,11 +9,16 @@
 
 namespace masscal::schemes {
 
-Parcel pack(const std::vector<Box>& boxes, const Incumbent::Best& best, std::uint64_t nodes);
+struct Contents {
+  Branching branching = Branching::rows;
+  std::vector<Box> boxes;
+  std::uint64_t nodes = 0;  // the work that has been done on them
+};
 
-// Offers the parcel's scheme to the incumbent, adds its work to `nodes` and returns its open boxes.
-std::vector<Box> unpack(const Parcel& parcel, const Space& space,
-                        const std::vector<Weighting>& plans, Incumbent& incumbent,
-                        std::uint64_t& nodes);
+Parcel pack(const Contents& contents, const Incumbent::Best& best);
+
+// Also offers the parcel's scheme to the incumbent.
+Contents unpack(const Parcel& parcel, const Space& space, const std::vector<Weighting>& plans,
+                Incumbent& incumbent);
 
 }  // namespace masscal::schemes

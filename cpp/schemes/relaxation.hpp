@@ -33,15 +33,17 @@ struct Relaxation {
   int stride;           // columns, padded
   const double* rows;   // parameters × stride: each candidate times the root of its precision
   const double* roots;  // those roots
-  const double* least;
+  int cells;
+  const int* limits;  // the first column of each cell and its end; weight stays within a cell
   const double* most;
   double* counts;   // a point of the box, which the solver improves
-  double* scratch;  // 6 × stride; the first row is left holding each leverage aᵀM⁻¹a
+  double* scratch;  // (3 + outputs) × stride
 
   double cutoff;  // the solver stops once it is clear on which side of this the optimum lies
   int steps;      // or after so many exchanges
   bool thorough;  // go on to a tight bound even if it is below the cutoff
 
+  double* leverages;  // aᵀM⁻¹a, roughly
   double* gains;
   double strength;
 };

@@ -1,12 +1,11 @@
 #include <algorithm>
 #include <cmath>
-#include <iterator>
-#include <map>
 
 #include "masscal/error.hpp"
 #include "masscal/scheme_search.hpp"
 #include "schemes/exchange.hpp"
 #include "schemes/explorer.hpp"
+#include "schemes/frontier.hpp"
 #include "schemes/parcel.hpp"
 
 namespace masscal::schemes {
@@ -15,9 +14,6 @@ namespace {
 // The threads meet after so many boxes each, and no box keeps a thread for longer than a slice.
 constexpr std::size_t boxes_per_thread = 8;
 constexpr std::chrono::milliseconds slice(10);
-// With more entries than this in open boxes (240 MB), the search turns from the least bound to the
-// newest box, which stops their growth.
-constexpr std::size_t most_entries = 10'000'000;
 
 // The numbers of weighings to try: one, unless a total of readings leaves the choice.
 std::vector<Weighting> make_plans(const Space& space, const Space& merged) {
@@ -43,6 +39,20 @@ std::vector<Weighting> make_plans(const Space& space, const Space& merged) {
   return plans;
 }
 
+// Two trees race, and the first that is exhausted proves the optimum. Either can be a thousand
+// times smaller than the other. That of the columns usually is if all comparisons are equally
+// precise and there are weighings to spare.
+std::vector<Frontier> make_trees(const Space& space, const ColumnOrder& order, int weighings) {
+  std::vector<Frontier> trees(order.is_useful() ? 2 : 1);
+  if (order.is_useful()) {
+    trees[0].branching = Branching::columns;
+    const bool likely =
+        !depends_on_load(space.problem.variance) && 2 * weighings > 3 * space.parameters();
+    trees[0].share = likely ? 3 : 1;
+  }
+  return trees;
+}
+
 Space determined(const Problem& problem) {
   Space space(problem);
   space.check_determined("the balanced comparisons");
@@ -55,71 +65,60 @@ struct Search::State {
   explicit State(const Problem& problem)
       : space(determined(problem)),
         symmetry(space),
+        order(symmetry),
         plans(make_plans(space, symmetry.merged)),
-        incumbent(symmetry, plans) {}
-
-  // The bound of a box as a root of the loss, which all plans share.
-  [[nodiscard]] double height(const Box& box) const { return box.bound * plans[box.plan].variance; }
-  [[nodiscard]] double best_height() const { return incumbent.cutoff(0) * plans[0].variance; }
+        incumbent(symmetry, plans),
+        trees(make_trees(space, order, plans.back().weighings)) {}
 
   [[nodiscard]] double least_height() const {
-    double least = best_height();
-    const auto include = [&](const std::vector<Box>& boxes) {
-      for (const Box& box : boxes) {
-        least = std::min(least, height(box));
+    double height = 0;
+    for (const Frontier& tree : trees) {
+      height = std::max(height, tree.least_height(incumbent));
+    }
+    return height;
+  }
+
+  [[nodiscard]] bool finished() const {
+    return started && std::any_of(trees.begin(), trees.end(),
+                                  [](const Frontier& tree) { return tree.exhausted(); });
+  }
+
+  // The tree that is furthest behind its share of that work; none if there is nothing to do.
+  Frontier* next_tree(double Frontier::* work) {
+    Frontier* next = nullptr;
+    for (Frontier& tree : trees) {
+      tree.prune(incumbent);
+      if (!tree.open.empty() &&
+          (next == nullptr || tree.*work / tree.share < next->*work / next->share)) {
+        next = &tree;
       }
-    };
-    include(open);
-    for (const auto& [ticket, boxes] : lent) {
-      include(boxes);
     }
-    return least;
-  }
-
-  void add_open(std::vector<Box> boxes) {
-    open.insert(open.end(), std::make_move_iterator(boxes.begin()),
-                std::make_move_iterator(boxes.end()));
-  }
-
-  // Drops the boxes that cannot match the best scheme and puts the next `count` at the end.
-  std::size_t line_up(std::size_t count) {
-    open.erase(
-        std::remove_if(open.begin(), open.end(),
-                       [&](const Box& box) { return box.bound > incumbent.cutoff(box.plan); }),
-        open.end());
-    count = std::min(count, open.size());
-    std::size_t entries = 0;
-    for (const Box& box : open) {
-      entries += box.entries.size();
-    }
-    if (entries <= most_entries) {
-      std::nth_element(open.begin(), open.end() - static_cast<std::ptrdiff_t>(count), open.end(),
-                       [&](const Box& a, const Box& b) { return height(a) > height(b); });
-    }
-    return count;
+    return finished() ? nullptr : next;
   }
 
   void start(const std::function<bool()>& go_on);
   void guess(int plan, const std::function<bool()>& go_on);
+  void wander(int plan, Counts near, Clock::time_point deadline);
 
   Space space;
   Symmetry symmetry;
+  ColumnOrder order;
   std::vector<Weighting> plans;
   Incumbent incumbent;
-  std::vector<Box> open;
-  std::map<std::size_t, std::vector<Box>> lent;
+  std::vector<Frontier> trees;
   std::size_t tickets = 0;
   std::uint64_t nodes = 0;
+  std::uint64_t seeds = 1000;
   double first_height = 0;
   bool started = false;
 };
 
-// A fixed amount of work, about a tenth of a second, shared among the plans.
+// A fixed amount of work, about a twentieth of a second, shared among the plans.
 void Search::State::guess(int plan, const std::function<bool()>& go_on) {
   const Space& merged = symmetry.merged;
   const double work = static_cast<double>(plans.size()) * plans[plan].weighings *
                       (merged.size() + 30) * merged.parameters();
-  const double tries = std::clamp(3e6 / work, 1.0, merged.size() * merged.size() / 64.0 + 2);
+  const double tries = std::clamp(1.5e6 / work, 1.0, merged.size() * merged.size() / 64.0 + 2);
   for (std::uint64_t seed = 0; static_cast<double>(seed) < tries && (seed == 0 || go_on());
        ++seed) {
     const Guess found = improve_by_exchange(merged, plans[plan], seed, go_on);
@@ -129,39 +128,41 @@ void Search::State::guess(int plan, const std::function<bool()>& go_on) {
   }
 }
 
-void Search::State::start(const std::function<bool()>& go_on) {
-  const Space& merged = symmetry.merged;
-  Box root;
-  for (int j = 0; j < merged.size(); ++j) {
-    if (const Candidate& candidate = merged.candidates[j]; candidate.most > 0) {
-      root.entries.push_back({j, candidate.least, candidate.most, 0});
+// Walks from scheme to scheme by small changes, and accepts one that is a little worse.
+void Search::State::wander(int plan, Counts near, Clock::time_point deadline) {
+  const auto go_on = [&] { return Clock::now() < deadline; };
+  for (double loss = std::numeric_limits<double>::infinity(); go_on();) {
+    Guess found = improve_by_exchange(symmetry.merged, plans[plan], ++seeds, go_on, near);
+    if (found.loss < incumbent.cutoff(plan) * 1.01) {
+      incumbent.offer(plan, found.counts);
+    }
+    if (found.loss < loss * 1.005) {
+      loss = found.loss;
+      near = std::move(found.counts);
     }
   }
-  const auto outputs = static_cast<double>(merged.outputs.size());
-  for (const Output& output : merged.outputs) {
-    root.importances.push_back(to_double(output.importance) /
-                               (merged.problem.loss == Loss::worst ? outputs : 1));
-  }
-  int required = 0;
-  for (const Box::Entry& entry : root.entries) {
-    required += entry.least;
-  }
+}
+
+void Search::State::start(const std::function<bool()>& go_on) {
+  const Space& merged = symmetry.merged;
   Bounder bounder(merged);
+  std::vector<Box> open;
   for (int plan = static_cast<int>(plans.size()) - 1; plan >= 0; --plan) {
-    Box& box = open.emplace_back(root);
-    box.plan = plan;
+    Box& box = open.emplace_back(whole_box(merged, order, plan, plans[plan].weighings));
     if (open.size() == 1 || go_on()) {
-      bounder.narrow(box, plans[plan], plans[plan].weighings - required, incumbent.cutoff(plan),
-                     true);
+      bounder.narrow(box, plans[plan], incumbent.cutoff(plan), true);
     }
   }
   // The most promising plan goes first, and its scheme rules out most of the others.
   std::sort(open.begin(), open.end(),
-            [&](const Box& a, const Box& b) { return height(a) < height(b); });
+            [&](const Box& a, const Box& b) { return incumbent.height(a) < incumbent.height(b); });
   for (const Box& box : open) {
     if (&box == &open.front() || (box.bound <= incumbent.cutoff(box.plan) && go_on())) {
       guess(box.plan, go_on);
     }
+  }
+  for (Frontier& tree : trees) {
+    tree.open = open;
   }
   first_height = least_height();
   started = true;
@@ -199,31 +200,48 @@ void Search::run(const SearchOptions& options) {
     state.start(go_on);
   }
 
-  while (const std::size_t count = state.line_up(boxes_per_thread * explorers.size())) {
+  const auto begun = Clock::now();
+  int wandered = 1;
+  while (Frontier* const tree = state.next_tree(&Frontier::seconds)) {
     done = static_cast<std::uint64_t>(closed() * whole);
     if (!go_on()) {
       break;
     }
-    const std::size_t first = state.open.size() - count;
+    const auto now = Clock::now();
+    const std::size_t count = tree->line_up(boxes_per_thread * explorers.size(), state.incumbent);
+    const std::size_t first = tree->open.size() - count;
+    // Short turns at first go through many of the least bounds, which closes the gap early.
+    const auto turn = std::min<Clock::duration>((now - begun) / 200, slice);
     std::vector<std::vector<Box>> results(count);
-    parallel_for(count, options.threads, [&](std::size_t index, int worker) {
-      const Box& box = state.open[first + index];
+    // A better scheme makes the rest of the proof much shorter, so part of the time goes on that.
+    const bool wanders = now - begun > 8 * wandered * slice / explorers.size();
+    wandered += wanders ? 1 : 0;
+    const Incumbent::Best near = wandered % 2 == 0 ? state.incumbent.best() : Incumbent::Best{};
+    parallel_for(count + (wanders ? 1 : 0), options.threads, [&](std::size_t index, int worker) {
+      if (index == count) {
+        state.wander(near.plan < 0 ? tree->open.back().plan : near.plan, near.counts,
+                     std::min(deadline, Clock::now() + slice));
+        return;
+      }
+      const Box& box = tree->open[first + index];
       if (worker == 0 ? !go_on() : stopped.load()) {
         results[index] = {box};
         return;
       }
       if (!explorers[worker]) {
         explorers[worker] =
-            std::make_unique<Explorer>(state.symmetry, state.plans, state.incumbent);
+            std::make_unique<Explorer>(state.symmetry, state.order, state.plans, state.incumbent);
       }
-      results[index] = explorers[worker]->explore(box, std::min(deadline, Clock::now() + slice));
+      results[index] =
+          explorers[worker]->explore(box, tree->branching, std::min(deadline, Clock::now() + turn));
     });
-    state.open.resize(first);
+    tree->open.resize(first);
     for (std::vector<Box>& boxes : results) {
       // The deepest box was put aside first, and is to be the newest.
       std::reverse(boxes.begin(), boxes.end());
-      state.add_open(std::move(boxes));
+      tree->add(std::move(boxes));
     }
+    tree->seconds += std::chrono::duration<double>(Clock::now() - now).count();
   }
   for (const auto& explorer : explorers) {
     state.nodes += explorer ? explorer->nodes : 0;
@@ -236,43 +254,57 @@ void Search::run(const SearchOptions& options) {
 std::optional<std::pair<std::size_t, Parcel>> Search::lend(std::size_t shares) {
   State& state = *state_;
   constexpr std::size_t most_lent = 256;
-  shares = std::max<std::size_t>(shares, 1);
-  const std::size_t count =
-      state.line_up(std::min(most_lent, (state.open.size() + shares - 1) / shares));
-  if (count == 0) {
+  Frontier* const tree = state.next_tree(&Frontier::loans);
+  if (tree == nullptr) {
     return std::nullopt;
   }
-  std::vector<Box>& boxes = state.lent[++state.tickets];
-  boxes.assign(state.open.end() - static_cast<std::ptrdiff_t>(count), state.open.end());
-  state.open.resize(state.open.size() - count);
-  return std::pair(state.tickets, pack(boxes, state.incumbent.best(), 0));
+  ++tree->loans;
+  shares = std::max<std::size_t>(shares, 1);
+  std::vector<Box>& open = tree->open;
+  const std::size_t count =
+      tree->line_up(std::min(most_lent, (open.size() + shares - 1) / shares), state.incumbent);
+  std::vector<Box>& boxes = tree->lent[++state.tickets];
+  boxes.assign(open.end() - static_cast<std::ptrdiff_t>(count), open.end());
+  open.resize(open.size() - count);
+  return std::pair(state.tickets, pack({tree->branching, boxes, 0}, state.incumbent.best()));
 }
 
 void Search::settle(std::size_t ticket, const Parcel& parcel) {
   State& state = *state_;
-  if (state.lent.count(ticket) == 0) {
+  const auto tree = std::find_if(state.trees.begin(), state.trees.end(),
+                                 [&](const Frontier& each) { return each.lent.count(ticket) > 0; });
+  if (tree == state.trees.end()) {
     reject("ticket " + std::to_string(ticket) + " is not outstanding");
   }
-  state.add_open(unpack(parcel, state.symmetry.merged, state.plans, state.incumbent, state.nodes));
-  state.lent.erase(ticket);
+  Contents contents = unpack(parcel, state.symmetry.merged, state.plans, state.incumbent);
+  if (contents.branching != tree->branching) {
+    reject("this parcel was not lent with ticket " + std::to_string(ticket));
+  }
+  state.nodes += contents.nodes;
+  tree->add(std::move(contents.boxes));
+  tree->lent.erase(ticket);
 }
 
 Parcel Search::work_on(const Problem& problem, const Parcel& parcel, const SearchOptions& options) {
   Search search(problem);
   State& state = *search.state_;
-  state.open = unpack(parcel, state.symmetry.merged, state.plans, state.incumbent, state.nodes);
+  Contents contents = unpack(parcel, state.symmetry.merged, state.plans, state.incumbent);
+  state.trees.resize(1);
+  Frontier& tree = state.trees.front();
+  tree.branching = contents.branching;
+  tree.open = std::move(contents.boxes);
   state.started = true;
+  state.seeds *= parcel.size();  // so that tasks do not all make the same guesses
   search.run(options);
-  return pack(state.open, state.incumbent.best(), state.nodes);
+  return pack({tree.branching, std::move(tree.open), contents.nodes + state.nodes},
+              state.incumbent.best());
 }
 
-bool Search::finished() const {
-  return state_->started && state_->open.empty() && state_->lent.empty();
-}
+bool Search::finished() const { return state_->finished(); }
 
 double Search::closed() const {
   const double part = (state_->least_height() - state_->first_height) /
-                      (state_->best_height() - state_->first_height);
+                      (state_->incumbent.best_height() - state_->first_height);
   return finished() ? 1 : (part > 0 ? std::min(part, 1.0) : 0);
 }
 

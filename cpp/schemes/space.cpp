@@ -229,7 +229,7 @@ std::string Space::obstacle(int weighings) const {
     return "too many weighings: the limit on repeats allows " + to_string(room) + ", not " +
            to_string(weighings);
   }
-  if (robust && !has_rank(counts(&Candidate::most), true)) {
+  if (robust && !has_rank(counts(&Candidate::most), true, Span(parameters()))) {
     return "no scheme survives the loss of any one weighing: one comparison cannot be replaced by "
            "any other, and the constraints do not allow it to be repeated";
   }
@@ -251,9 +251,9 @@ bool Space::is_orthogonal(const Counts& counts) const {
   return true;
 }
 
-bool Space::has_rank(const Counts& counts, bool after_any_loss) const {
+bool Space::has_rank(const Counts& counts, bool after_any_loss, Span given) const {
   // A repeated comparison outlives any loss, and of the others only those of a basis can matter.
-  Span repeated(parameters());
+  Span repeated = std::move(given);
   std::vector<int> singles;
   for (int j = 0; j < size(); ++j) {
     if (counts[j] > 1) {
@@ -280,7 +280,7 @@ bool Space::has_rank(const Counts& counts, bool after_any_loss) const {
 
 bool Space::is_valid(const Counts& counts) const {
   return (!problem.constraints.orthogonal || is_orthogonal(counts)) &&
-         has_rank(counts, problem.constraints.robust);
+         has_rank(counts, problem.constraints.robust, Span(parameters()));
 }
 
 Rows list_comparisons(const Problem& problem) { return Space(problem).allowed_rows(); }

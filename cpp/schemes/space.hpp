@@ -10,6 +10,7 @@
 #include "masscal/schemes.hpp"
 #include "schemes/big_integer.hpp"
 #include "schemes/comparisons.hpp"
+#include "schemes/span.hpp"
 
 namespace masscal::schemes {
 
@@ -54,6 +55,8 @@ struct Space {
   [[nodiscard]] std::string obstacle(int weighings) const;
   // Whether a scheme has full rank and is orthogonal and robust where it must be.
   [[nodiscard]] bool is_valid(const Counts& counts) const;
+  // Whether it determines every direction that is not `given`.
+  [[nodiscard]] bool has_rank(const Counts& counts, bool after_any_loss, Span given) const;
 
   Problem problem;
   WeightSet weights;
@@ -66,7 +69,6 @@ struct Space {
   void add_candidate(const Row& row);
   void apply_constraints();
   [[nodiscard]] bool is_orthogonal(const Counts& counts) const;
-  [[nodiscard]] bool has_rank(const Counts& counts, bool after_any_loss) const;
 };
 
 }  // namespace masscal::schemes

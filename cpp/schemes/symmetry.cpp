@@ -66,6 +66,8 @@ Symmetry::Symmetry(const Space& original) : merged(original) {
   group.emplace_back(merged.size());
   std::iota(group[0].begin(), group[0].end(), 0);
   const WeightSet& weights = original.weights;
+  sources.emplace_back(weights.size());
+  std::iota(sources[0].begin(), sources[0].end(), 0);
   std::map<std::pair<std::int64_t, bool>, std::vector<int>> alike;
   for (int weight = 0; weight < weights.size(); ++weight) {
     const bool reference = original.is_reference(weight);
@@ -83,13 +85,21 @@ Symmetry::Symmetry(const Space& original) : merged(original) {
           image = exchange[image];
         }
         group.push_back(std::move(product));
+        sources.push_back(sources[g]);
+        std::swap(sources.back()[other], sources.back()[weight]);
       }
     }
     earlier.push_back(weight);
   }
-  group.erase(std::remove_if(group.begin(), group.end(),
-                             [&](const Permutation& g) { return !keeps_limits(merged, g); }),
-              group.end());
+  std::size_t kept = 0;
+  for (std::size_t g = 0; g < group.size(); ++g) {
+    if (keeps_limits(merged, group[g])) {
+      group[kept].swap(group[g]);
+      sources[kept++].swap(sources[g]);
+    }
+  }
+  group.resize(kept);
+  sources.resize(kept);
 }
 
 Counts Symmetry::spread(const Space& original, const Counts& counts) const {

@@ -24,6 +24,8 @@ class Symmetry {
   Space merged;
   // A group that keeps every loss and constraint. A very large one is cut down to a subgroup.
   std::vector<Permutation> group;
+  // For each of them and each weight, the weight whose entry in a row it takes.
+  std::vector<std::vector<int>> sources;
 
  private:
   std::vector<std::vector<int>> members_;

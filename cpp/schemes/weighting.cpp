@@ -66,6 +66,10 @@ void check_variance_model(const Problem& problem) {
   }
 }
 
+bool depends_on_load(const VarianceModel& model) {
+  return model.balances.size() > 1 || model.convection > 0;
+}
+
 std::optional<Balance> balance_for(const VarianceModel& model, double load_g) {
   if (model.balances.empty()) {
     return Balance{};
@@ -100,7 +104,7 @@ Weighting::Weighting(const Space& space, int weighing_count)
     variance = std::max(variance, candidate.most > 0 ? variances.back() : 0);
   }
   const double largest = variance;
-  if (space.problem.variance.balances.size() > 1 || space.problem.variance.convection > 0) {
+  if (depends_on_load(space.problem.variance)) {
     // A power of two, so that a precision is rounded alike whatever the other candidates are.
     int exponent = 0;
     std::frexp(largest, &exponent);

@@ -10,6 +10,8 @@ namespace masscal::schemes {
 
 void check_variance_model(const Problem& problem);
 
+bool depends_on_load(const VarianceModel& model);
+
 // The smallest balance that takes the load.
 std::optional<Balance> balance_for(const VarianceModel& model, double load_g);
 

@@ -10,7 +10,8 @@ add_executable(test_c_interface
 target_link_libraries(test_c_interface PRIVATE masscal::masscal Threads::Threads)
 set_target_properties(test_c_interface PROPERTIES UNITY_BUILD ${MASSCAL_UNITY})
 
-add_executable(test_core core.cpp)
+add_executable(test_core core.cpp scheme_proofs.cpp)
+target_include_directories(test_core PRIVATE ${PROJECT_SOURCE_DIR}/cpp)
 target_link_libraries(test_core PRIVATE masscal::core)
 
 foreach(target test_main test_c_interface test_core)

@@ -65,6 +65,27 @@ def test_optima_beyond_enumeration(nominal, count, loss, expected):
     assert f"{found.scheme.loss:.12g}" == expected
 
 
+DOUBLED = [1000, 1000, 500, 500, 200, 200, 100, 100]
+TWO_DECADES = [1000, 500, 200, 200, 100, 50, 20, 20, 10, 10]
+
+
+@pytest.mark.parametrize(
+    ("nominal", "loss", "expected"),
+    [
+        (DOUBLED, "relative", "22.2708791209"),
+        (DOUBLED, "worst", "0.0980392156863"),
+        (TWO_DECADES, "absolute", "1.08183163265"),
+        (TWO_DECADES, "relative", "2362.50732601"),
+        (TWO_DECADES, "determinant", "1.5943877551e-09"),
+    ],
+)
+def test_optima_that_the_tree_of_columns_proves(nominal, loss, expected):
+    """The tree of rows gives the same for two decades. The other two only guard against change."""
+    found = schemes.design(Problem(nominal, weighings=14, loss=loss))
+    assert found.proved_optimal
+    assert f"{found.scheme.loss:.12g}" == expected
+
+
 @pytest.mark.parametrize("loss", ["absolute", "relative", "worst", "determinant"])
 def test_every_kernel_proves_the_same(kernel, loss):
     problem = Problem([0.1, 0.5, 1, 0.2, 0.1, 0.3], references=[2], weighings=7, loss=loss)
