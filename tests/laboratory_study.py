@@ -19,6 +19,7 @@ LEAST_COVERAGE = 0.93
 FEW_READINGS = "comes from few readings"
 NO_AIR = Setting(states_air=False)
 NOTHING = replace(NO_AIR, states_densities=False)
+DIFFERENCES = Setting(scheme="subdivision", states_readings=False, reference_u=0.003)
 STUCK = Setting(balance="coarse", cycles=10)
 
 # Each departure from the plain day, and the words of the warning that may excuse a poor coverage.
@@ -65,19 +66,19 @@ DEPARTURES = {
     ),
     "Direct, as differences of three cycles": (Setting(states_readings=False), FEW_READINGS),
     "Subdivision, as differences of three cycles": (
-        Setting(scheme="subdivision", states_readings=False),
+        DIFFERENCES,
         FEW_READINGS,
     ),
     "Subdivision, as differences of six cycles": (
-        Setting(scheme="subdivision", states_readings=False, cycles=6),
+        replace(DIFFERENCES, cycles=6),
         FEW_READINGS,
     ),
     "Subdivision, as differences of ten cycles": (
-        Setting(scheme="subdivision", states_readings=False, cycles=10),
+        replace(DIFFERENCES, cycles=10),
         FEW_READINGS,
     ),
-    "Flickering, no resolution or accepted deviation": (
-        Setting(balance="flickering", states_resolution=False, states_accepted_deviation=False),
+    "Flickering, no resolution stated, three cycles": (
+        Setting(balance="flickering", states_resolution=False),
         "'resolution'",
     ),
     "Subdivision of three decades": (Setting(scheme="subdivision", decades=3), None),

@@ -94,7 +94,7 @@ def test_lines(run, name, slope, chi2, has_rival):
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
-        ("routine", ["does not conform", "No comparison is checked"]),
+        ("routine", ["does not conform", "assumed to be 7950", "No comparison is checked"]),
         ("substitution", []),
         ("substitution-m3003", ["No comparison is checked"]),
         ("whole-set", []),

@@ -12,6 +12,7 @@ target_sources(masscal_core PRIVATE
   density_limits.cpp
   estimators.cpp
   exclusions.cpp
+  few_readings.cpp
   finite_dof.cpp
   inputs.cpp
   layout.cpp
@@ -21,6 +22,7 @@ target_sources(masscal_core PRIVATE
   magnetism.cpp
   open_choices.cpp
   orthogonal.cpp
+  outputs.cpp
   own_terms.cpp
   propagation.cpp
   rounding.cpp
@@ -29,6 +31,7 @@ target_sources(masscal_core PRIVATE
   sequences.cpp
   shifts.cpp
   stamps.cpp
+  unmeasured_air.cpp
   validate.cpp
   variances.cpp
   weighing_model.cpp)

@@ -329,10 +329,10 @@ Calibration fit_job(const Job& job, Layout layout, Method method, bool correlate
 
 Calibration calibrate_as_stated(const Job& job, Layout layout, Method method) {
   Calibration result = fit_job(job, std::move(layout), method, false);
-  if (should_correlate_references(job, result)) {
+  if (choices::should_correlate_references(job, result)) {
     result = fit_job(job, std::move(result.layout), method, true);
   }
-  weigh_open_choices(job, result);
+  choices::weigh_open_choices(job, method, result);
   return result;
 }
 

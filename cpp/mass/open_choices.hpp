@@ -12,7 +12,7 @@
 
 #include "masscal/calibration.hpp"
 
-namespace masscal {
+namespace masscal::choices {
 
 // Of a result with independent references: whether those that the job leaves open should be taken
 // as fully correlated. They should if that raises an uncertainty and lowers none. They must not if
@@ -21,6 +21,6 @@ namespace masscal {
 bool should_correlate_references(const Job& job, const Calibration& result);
 
 // Adds the warnings, and fills in Calibration::u_buoyancy_left_out_mg.
-void weigh_open_choices(const Job& job, Calibration& result);
+void weigh_open_choices(const Job& job, Method method, Calibration& result);
 
-}  // namespace masscal
+}  // namespace masscal::choices

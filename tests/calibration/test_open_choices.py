@@ -287,3 +287,20 @@ def test_a_repeatability_from_very_few_readings_is_doubted():
         with_row(job, "weights", 0, u_correction_mg=0.1),
     ):
         assert not warning_with(masscal.calibrate(settled), "few readings")
+
+
+def test_a_fit_that_is_weighted_by_few_readings_is_doubted():
+    rows = tuple(Comparison(("B",), ("A",), one, 0.1, dof=2.0) for one in (0, 0.1, 0.2, 0.1))
+    job = lettered((), comparisons=rows)
+    # Meier's variance of a weighted mean: (1 + 4 Σ w (1 − w) / ν) / Σ u⁻².
+    meier = np.sqrt((1 + 4 * 4 * 0.25 * 0.75 / 2) / 400)
+    text = warning_with(masscal.calibrate(job), "few readings")
+    assert f"is 0.0500 mg, and could be {meier:.4f} mg" in text
+    single = replace(job, comparisons=rows[:1])
+    assert warning_with(masscal.calibrate(with_rows(single, "comparisons", dof=1.0)), "1 degree")
+    for result in (
+        masscal.calibrate(job, "ols"),
+        masscal.calibrate(single),
+        masscal.calibrate(with_rows(job, "comparisons", dof=14.0)),
+    ):
+        assert not warning_with(result, "few readings")
