@@ -134,6 +134,8 @@ if __name__ == "__main__":
         known = family(a)
         errors, stated, plain = study(known, seeds, trials)
         honesty, gains = rms(errors / stated), (rms(plain) / rms(errors)) ** 2
-        for at, name in enumerate(known):
+        honesty = np.column_stack([honesty, rms(honesty, 1)])
+        gains = np.column_stack([gains, np.median(gains, 1)])
+        for at, name in enumerate([*known, "all"]):
             cells = [f"{x:5.2f}" for x in honesty[:, at]] + [f"{x:8.2g}" for x in gains[:, at]]
             print(f"{a:<7g}{name:<15}", *cells)
