@@ -37,6 +37,11 @@ def with_everything():
     return result.with_monte_carlo(masscal.monte_carlo(result, 10_000, seed=0))
 
 
+def routine():
+    """It has a logger's air, assumed densities and capabilities."""
+    return masscal.load(EXAMPLES / "routine")
+
+
 JOBS = [cenam, awkward, whole_set, sixty_five, without_air, with_everything]
 
 
@@ -65,7 +70,7 @@ def objections():
     return ask
 
 
-@pytest.mark.parametrize("job", [job for job in JOBS if job is not sixty_five])
+@pytest.mark.parametrize("job", [job for job in (*JOBS, routine) if job is not sixty_five])
 def test_it_passes_the_rules_of_ptb(certify, objections, job):
     assert objections(certify(job())[1]) == set()
 
