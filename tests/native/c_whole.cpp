@@ -68,8 +68,9 @@ TEST_CASE("wrong JSON is refused with its place and cause") {
     masscal_job* job = nullptr;
     CHECK(masscal_job_from_json(text.c_str(), &job, error.get()) == MASSCAL_INVALID_INPUT);
     const std::string message = masscal_error_message(error.get());
-    INFO("expected '", words, "' in: ", message);
-    CHECK(message.find(words) != std::string::npos);
+    const std::string expected = words;
+    INFO("expected '", expected, "' in: ", message);
+    CHECK(message.find(expected) != std::string::npos);
   }
 }
 
