@@ -237,6 +237,8 @@ masscal_status masscal_plan(const masscal_job* job, const masscal_options* optio
     plan::Planner planner(whole, request);
     planner.run(search);
     auto found = std::make_unique<plan::PlanResult>(planner.result());
+    std::vector<Warning>& warnings = found->plan.warnings;
+    warnings.insert(warnings.begin(), job->warnings.begin(), job->warnings.end());
     if (found->plan.finished) {
       watch.finish();
     }

@@ -118,9 +118,12 @@ void expect_variances(Problem& problem) {
     job.reading.repeatability = Repeatability::accepted;
     problem.warnings.push_back(
         {"the predicted U hold if readings.repeatability is \"accepted\", and the job that the "
-         "plan "
-         "writes has that setting",
+         "plan writes has that setting",
          {}});
+  }
+  // The imagined readings scatter within a cycle, and not from one cycle to the next.
+  if (job.readings.empty()) {
+    job.reading.scatter = Scatter::drift;
   }
 }
 
@@ -216,10 +219,11 @@ void add_weighing(Job& job, const Comparison& expected, const Balance& balance, 
     return;
   }
   // The accepted deviation gives the repeatability. The scatter decides only whether the rounding
-  // averages out, so it is made large enough for that wherever the deviation is.
+  // averages out, so it is made large enough for that wherever the deviation is. No two readings
+  // are then equal, as they would be on a balance whose resolution is missing from the job.
   const double deviation = balance.accepted_reading_deviation_mg.value_or(0.0);
   const double step = balance.resolution_mg.value_or(0.0);
-  const double scatter = 3.0 * deviation * deviation < step * step ? 0.0 : 2.0 * step;
+  const double scatter = 3.0 * deviation * deviation < step * step ? 0.0 : 2.0 * deviation + step;
   std::array<double, 2> signs{1.0, -1.0};
   Climate air = expected.climate;
   for (const char letter : order_of_readings(job, cycles)) {
@@ -229,7 +233,7 @@ void add_weighing(Job& job, const Comparison& expected, const Balance& balance, 
     reading.load = is_plus ? expected.plus : expected.minus;
     double& sign = signs.at(is_plus ? 1 : 0);
     reading.indication_mg = (is_plus ? expected.difference_mg.value.value_or(0.0) : 0.0) +
-                            std::exchange(sign, -sign) * scatter;
+                            std::exchange(sign, -1.001 * sign) * scatter;
     reading.balance = expected.balance;
     // With a log, a reading without air would take it from there.
     reading.climate = job.climate.empty() ? std::exchange(air, {}) : air;
@@ -333,9 +337,11 @@ bool is_judged_as_conventional(const Job& job, const Calibration& calibration, s
   const auto states_mass = [](const auto& row) {
     return row.role == Role::reference && row.correction_mg.value;
   };
+  const auto is_judged = [&](const Weight& row) { return class_of(job, row) || row.tolerance_mg; };
   const Weight& own = job.weights[weight];
   return calibration.has_conventional[weight] &&
-         (class_of(job, own) || own.tolerance_mg ||
+         (is_judged(own) ||
+          (!own.target_u_mg && std::any_of(job.weights.begin(), job.weights.end(), is_judged)) ||
           (std::none_of(job.weights.begin(), job.weights.end(), states_mass) &&
            std::none_of(job.combinations.begin(), job.combinations.end(), states_mass)));
 }

@@ -62,7 +62,7 @@ class Prediction {
 };
 
 // Whether a weight's target is for its conventional mass: if it has a class or a tolerance, or if
-// the references state conventional masses.
+// the references state conventional masses. A weight without a target follows those with a class.
 bool is_judged_as_conventional(const Job& job, const Calibration& calibration, std::size_t weight);
 
 // W1, W2 and so on, without those that the job already uses.

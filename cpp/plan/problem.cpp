@@ -215,8 +215,10 @@ std::string cause_of_gap(const Problem& problem, std::size_t undetermined) {
   if (wider.with_height = {}; helps()) {
     return "Some weights have a height and others have none; give all of them one, or none.";
   }
-  return "Too few combinations of them have the same nominal mass. Add a reference, or a further "
-         "weight such as a second one of the smallest size.";
+  return std::string("Too few combinations of them have the same nominal mass. ") +
+         (problem.request.check_standards
+              ? "Add a reference, or a further weight such as a second one of the smallest size."
+              : "Let the plan use the check standards, or add a further weight.");
 }
 
 void require_determined(const Problem& problem) {
@@ -361,11 +363,8 @@ Problem::Problem(const Job& given, const Request& asked) : request(asked), job(g
 }
 
 const Tier& Problem::tier_of(double load_mg) const {
-  std::size_t at = 0;
-  while (at + 1 < tiers.size() && !fits(load_mg, tiers[at].capacity_mg)) {
-    ++at;
-  }
-  return tiers[at];
+  return *std::partition_point(tiers.begin(), tiers.end() - 1,
+                               [&](const Tier& tier) { return !fits(load_mg, tier.capacity_mg); });
 }
 
 Item Problem::best_item(const Loads& loads) const {

@@ -39,7 +39,7 @@ struct Way {
   }
 };
 
-// The loads that the same balances take. Their ways rise in both work and information.
+// The loads for which the same ways are the best. Those ways rise in both work and information.
 struct Tier {
   double capacity_mg = 0.0;
   int first = 0;

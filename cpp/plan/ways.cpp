@@ -12,15 +12,24 @@
 namespace masscal::plan {
 namespace {
 
+// No comparison has a greater load.
+double heaviest_load(const Problem& problem) {
+  const std::vector<double>& masses = problem.set.nominal_mg;
+  return std::accumulate(masses.begin(), masses.end(), 0.0) / 2.0;
+}
+
 Job job_of_one_balance(const Job& given, const Balance& balance, double load_mg) {
   Job job;
   for (const char* name : {"A", "B", "C"}) {
     Weight& weight = job.weights.emplace_back();
     weight.name = name;
     weight.nominal_mg = load_mg;
+    weight.density_kg_m3 = {conventional_density_kg_m3, 0.0};
   }
   job.balances.push_back(balance);
   job.balances.front().capacity_mg.reset();
+  // The air counts, because it scales what a balance that indicates conventional mass shows.
+  job.air = given.air;
   job.model = given.model;
   job.reading = given.reading;
   // In a plan, other sequences show the scatter that a very short one cannot.
@@ -40,12 +49,13 @@ Job job_of_one_balance(const Job& given, const Balance& balance, double load_mg)
 }
 
 // Of the mean of so many weighings of B against A, from the errors that other loads do not share.
-double variance_of_mean(Job job, int cycles, int repeats) {
+double variance_of_mean(Job job, const Climate& air, int cycles, int repeats) {
   for (int at = 0; at < repeats + 2; ++at) {
     Comparison row;
     row.plus = {at < repeats ? "B" : "C"};
     row.minus = {at <= repeats ? "A" : "B"};
     row.difference_mg.value = 0.0;
+    row.climate = air;
     row.name = "W" + std::to_string(at + 1);
     add_weighing(job, row, job.balances.front(), cycles);
   }
@@ -73,15 +83,14 @@ Way way_of(const Problem& problem, std::size_t index, int cycles) {
   way.readings = static_cast<int>(order_of_readings(job, std::max(cycles, 1)).size());
   way.milliseconds =
       way.readings * std::max(std::round(1e3 * balance.reading_time_s.value_or(0.0)), 1.0);
-  const double heavy =
-      std::min(problem.set.nominal_mg.front(), balance.capacity_mg.value_or(1e300));
+  const double heavy = std::min(heaviest_load(problem), balance.capacity_mg.value_or(HUGE_VAL));
   const std::array<double, 2> loads{1e-6 * heavy, heavy};
   std::array<double, 2> fresh{};
   std::array<double, 2> lasting{};
   for (std::size_t at = 0; at < loads.size(); ++at) {
     const Job alone = job_of_one_balance(job, balance, loads.at(at));
-    const double once = variance_of_mean(alone, cycles, 1);
-    const double shared = 2.0 * variance_of_mean(alone, cycles, 2) - once;
+    const double once = variance_of_mean(alone, problem.air, cycles, 1);
+    const double shared = 2.0 * variance_of_mean(alone, problem.air, cycles, 2) - once;
     lasting.at(at) = shared > 1e-12 * once ? std::min(shared, (1.0 - 1e-9) * once) : 0.0;
     fresh.at(at) = once - lasting.at(at);
   }
@@ -125,6 +134,16 @@ std::vector<Way> all_ways(Problem& problem) {
            {"balances", at}});
       continue;
     }
+    const Cell& deviation = ways.back().cycles > 0 ? balance.accepted_reading_deviation_mg
+                                                   : balance.accepted_deviation_mg;
+    if (deviation < balance.resolution_mg && !problem.job.model.rounding_is_independent) {
+      problem.warnings.push_back(
+          {"the balance " + in_quotes(balance.name) +
+               " repeats to less than its scale interval. How far its rounding averages out "
+               "depends on the real readings, so the real U may differ from the predicted ones. "
+               "A reserve of a few percent allows for that",
+           {"balances", at}});
+    }
     if (!balance.capacity_mg && balances.size() > 1) {
       problem.warnings.push_back({"the balance " + in_quotes(balance.name) +
                                       " has no 'capacity', so the plan may put any load on it",
@@ -161,10 +180,29 @@ void choose_goals(Problem& problem, const std::vector<Way>& ways) {
   }
 }
 
-// Of the ways that take this load: those that no other beats. Where time does not count, they are
-// the ways of the best balance.
+// Where a variance grows with the load, one balance may be the better below some load and another
+// above it. Each such load ends a tier, as a capacity does.
+void add_crossings(const Problem& problem, const std::vector<Way>& ways,
+                   std::vector<double>& ends) {
+  const double most = std::min(heaviest_load(problem), *std::max_element(ends.begin(), ends.end()));
+  for (const Way& first : ways) {
+    for (const Way& second : ways) {
+      const double lead = (second.fresh.constant + second.lasting.constant) -
+                          (first.fresh.constant + first.lasting.constant);
+      const double loss = (first.fresh.per_square + first.lasting.per_square) -
+                          (second.fresh.per_square + second.lasting.per_square);
+      if (first.balance != second.balance && lead > 0.0 && loss * most * most > lead) {
+        ends.push_back(std::sqrt(lead / loss));
+      }
+    }
+  }
+}
+
+// Of the ways that take the loads up to this one: those that no other beats. Where time does not
+// count, they are the ways of the best balance.
 void add_tier(Problem& problem, std::vector<Way> ways, double capacity_mg) {
-  const double load = std::min(capacity_mg, problem.set.nominal_mg.front());
+  const double lowest = problem.tiers.empty() ? 0.0 : problem.tiers.back().capacity_mg;
+  const double load = (lowest + std::min(capacity_mg, heaviest_load(problem))) / 2.0;
   const auto drop = [&](const auto& is_dropped) {
     ways.erase(std::remove_if(ways.begin(), ways.end(), is_dropped), ways.end());
   };
@@ -207,6 +245,7 @@ void choose_ways(Problem& problem) {
     step = std::gcd(step, static_cast<std::int64_t>(way.milliseconds));
   }
   problem.time_step_ms = static_cast<double>(step);
+  add_crossings(problem, ways, capacities);
   std::sort(capacities.begin(), capacities.end());
   capacities.erase(std::unique(capacities.begin(), capacities.end()), capacities.end());
   for (const double capacity : capacities) {

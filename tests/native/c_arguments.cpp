@@ -153,6 +153,10 @@ TEST_CASE("null pointers, impossible sizes and NaN are refused in every argument
   masscal_result* const one_source = calibration.get();
   SPOIL(masscal_calibrate_many)(1, &one_job, nullptr, nullptr, &made);
   SPOIL(masscal_monte_carlo_many)(1, &one_source, 100, 0, nullptr, nullptr, &made);
+  const Job to_plan = made_up_job();
+  set_row(to_plan, "weights", 1, {{"target_u_mg", 0.1}});
+  set_row(to_plan, "balances", 0, {{"name", "comparator"}, {"accepted_deviation_mg", 0.002}});
+  SPOIL(masscal_plan)(to_plan, nullptr, nullptr, &made);
   SPOIL(masscal_result_json)(fit, uint64_t{0}, nullptr, &count);
   SPOIL(masscal_options_set_text)(options({}), "method", "ols");
   SPOIL(masscal_options_set_array)(options({}), "u_x", 1, 2, out.data());

@@ -6,7 +6,7 @@ import pytest
 from small_sets import small_job
 
 import masscal
-from masscal.job import Balance, Capability, Combination, Settings, Weight
+from masscal.job import Balance, Capability, Combination, ReadingSettings, Settings, Weight
 
 JOB = small_job((10, 5, 2, 2, 1, 1), (0.012, 0.008, 0.008, 0.006, 0.006))
 
@@ -72,6 +72,15 @@ def test_the_largest_part_of_each_variance_is_named():
     half_of_reference = 0.005 / (found.weights[1].expanded_u_mg / 2)
     assert found.weights[1].dominant_share == pytest.approx(half_of_reference**2)
     assert any("expects 1013.25 hPa" in warning for warning in found.warnings)
+
+
+@pytest.mark.parametrize(("resolution_mg", "warned"), [(None, 0), (0.001, 0), (0.01, 1)])
+def test_only_a_coarse_resolution_is_warned_of(resolution_mg, warned):
+    balance = Balance("B", resolution_mg, accepted_reading_deviation_mg=0.007)
+    settings = Settings(readings=ReadingSettings(repeatability="accepted"))
+    job = replace(small_job((1, 1), (0.008,)), balances=(balance,), settings=settings)
+    found = [text for text in masscal.plan(job).warnings if "no densities" not in text]
+    assert ["less than its scale interval" in text for text in found] == [True] * warned
 
 
 def test_check_standards_are_measured_unless_they_are_left_out():

@@ -155,6 +155,19 @@ def test_a_measured_weighing_gets_its_check():
     assert "w2" in step.plus + step.minus
 
 
+def test_the_sheet_asks_for_what_the_job_takes(planned, tmp_path):
+    """A sequence needs the time of every reading or of none, and a logger needs no written air."""
+    planned.write_job(tmp_path / "plain")
+    assert "time<" not in (tmp_path / "plain/weighing-sheet.html").read_text("utf-8")
+    first = planned.empty_job().readings[: len(planned.steps[0].order)]
+    begun = [replace(row, indication_mg=0.1 * (at % 3), time_s=at) for at, row in enumerate(first)]
+    log = [replace(planned.job.climate[0], time_s=time) for time in (0, 100)]
+    logged = replace(planned.job, readings=tuple(begun), climate=tuple(log))
+    masscal.plan(logged, time_limit_s=0).write_job(tmp_path / "logged")
+    sheet = (tmp_path / "logged/weighing-sheet.html").read_text("utf-8")
+    assert ("4: time<" in sheet, "hPa" in sheet) == (True, False)
+
+
 def test_a_workbook_holds_its_sheet(planned, tmp_path):
     planned.write_job(tmp_path / "job.xlsx")
     cells = list(openpyxl.load_workbook(tmp_path / "job.xlsx")["_weighing sheet"].values)

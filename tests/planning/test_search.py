@@ -11,7 +11,7 @@ from clusters import dask_client
 from small_sets import every_row_is_checked, expanded_u_of, small_job
 
 import masscal
-from masscal.job import Balance, Job, Weight
+from masscal.job import Balance, ClimateRecord, Job, Weight
 from masscal.reference.plan import fewest_weighings
 
 E1_SET = masscal.load(Path(__file__).parents[1] / "faults/plan-e1")
@@ -137,6 +137,34 @@ def test_repeats_do_not_average_out_an_error_of_the_same_loads():
     found = masscal.plan(job, robust=False)
     assert len(set(found.scheme)) == found.weighings == 3
     assert found.weights[1].expanded_u_mg == pytest.approx(2 * (2 / 3 * 1.01e-4) ** 0.5)
+
+
+def test_the_better_balance_may_change_with_the_load():
+    """The first has 0.001 mg at 1 g, but its eccentricity makes that 0.1 mg at 1 kg."""
+    sensitive = {"u_eccentricity_mg": 0.1, "eccentricity_load_mg": 1e6}
+    balances = (
+        Balance("light", accepted_deviation_mg=0.001, capacity_mg=1e6, **sensitive),
+        Balance("heavy", accepted_deviation_mg=0.02, capacity_mg=1e6),
+    )
+    job = small_job((1000, 1000, 1, 1), (0.03, None, 0.005))
+    small = replace(job.weights[0], name="gram", nominal_mg=1e3)
+    job = replace(job, weights=(*job.weights[:2], small, job.weights[3]), balances=balances)
+    found = masscal.plan(job)
+    assert [(step.load_mg, step.balance) for step in found.steps] == [
+        *[(1e6, "heavy")] * 2,
+        *[(1e3, "light")] * 2,
+    ]
+    assert found.proved_optimal
+
+
+def test_the_bound_allows_for_a_balance_that_indicates_conventional_mass():
+    """Air of 1.2 kg/m³ shortens its differences by 0.015 %, so four give just below 0.01 mg."""
+    job = timed_job(0.009999, Balance("B", accepted_deviation_mg=0.01, indicates="conventional"))
+    weights = tuple(replace(w, density_kg_m3=8000.0, u_density_kg_m3=0.0) for w in job.weights)
+    air = ClimateRecord(0.0, air_density_kg_m3=1.2)
+    found = masscal.plan(replace(job, weights=weights, climate=(air,)))
+    assert (found.weighings, found.lower_bound) == (4, 4)
+    assert found.weights[1].expanded_u_mg == pytest.approx(0.01 * (1 - 1.2 / 8000))
 
 
 def test_required_and_forbidden_comparisons_and_the_total_of_readings():

@@ -25,11 +25,12 @@ _AIR_HEADERS = {
     "humidity_percent": "humidity [%]",
     "dew_point_c": "dew point [°C]",
     "air_density_kg_m3": "air [kg/m³]",
+    "time_s": "time",
 }
 
 
 def _air_fields(job: Job) -> tuple[str, ...]:
-    """The air is recorded in the way that the job has begun with."""
+    """The air is recorded in the way that the job has begun with. A logger needs only the time."""
     rows = (*job.comparisons, *job.readings)
 
     def is_used(name: str) -> bool:
@@ -39,6 +40,8 @@ def _air_fields(job: Job) -> tuple[str, ...]:
         return ()
     if is_used("air_density_kg_m3") and not is_used("pressure_pa"):
         return ("air_density_kg_m3",)
+    if job.climate and not is_used("pressure_pa"):
+        return ("time_s",)
     moisture = "dew_point_c" if is_used("dew_point_c") else "humidity_percent"
     return "temperature_c", "pressure_pa", moisture
 
@@ -58,7 +61,7 @@ def _columns_to_fill(job: Job) -> dict[str, Sheet]:
         replace(
             job,
             weights=_with_blanks(job.weights, *size),
-            comparisons=_with_blanks(job.comparisons, *air, *["time_s"] * bool(job.climate)),
+            comparisons=_with_blanks(job.comparisons, *air),
             readings=_with_blanks(job.readings, *air, "time_s"),
             balances=_with_blanks(job.balances, "resolution_mg"),
         )
@@ -113,11 +116,14 @@ def _sequence_table(caption: str, weighing: _Weighing, air: Sequence[str]) -> Ta
     order = weighing.order
     across = 3 if order.startswith("ABAA") or order == "ABA" else 4
     lines = [order[start : start + across] for start in range(0, len(order), across)]
-    columns = {
-        f"{at + 1}: {letter} [mg]": [_LINE if at < len(line) else "" for line in lines]
-        for at, letter in enumerate(lines[0])
-    }
-    columns |= {header: [_LINE[:6]] * len(lines) for header in ("time", *air)}
+    columns = {}
+    for at, letter in enumerate(lines[0]):
+        cells = [_LINE if at < len(line) else "" for line in lines]
+        columns[f"{at + 1}: {letter} [mg]"] = cells
+        # A sequence has a time for every reading or for none, but one air for a cycle is enough.
+        if "time" in air:
+            columns[f"{at + 1}: time"] = [cell[:6] for cell in cells]
+    columns |= {header: [_LINE[:6]] * len(lines) for header in air if header != "time"}
     first, second = (" + ".join(load) for load in weighing.loads)
     return Table(f"{weighing.name}, {caption}: A is {first}, and B is {second}", columns)
 
@@ -125,7 +131,10 @@ def _sequence_table(caption: str, weighing: _Weighing, air: Sequence[str]) -> Ta
 def _sheet_blocks(job: Job) -> Iterator[Block]:
     air = [_AIR_HEADERS[name] for name in _air_fields(job)]
     yield Facts(dict.fromkeys(("Date", "Operator"), 3 * _LINE))
-    yield Text("Write down what the balance shows. Do not correct it for buoyancy.")
+    if air:
+        yield Text("Write down what the balance shows. Do not correct it for buoyancy.")
+    else:
+        yield Text("The job's settings say that these values are already corrected for buoyancy.")
     for (balance, has_readings), group in groupby(
         _weighings(job), lambda one: (one.balance, bool(one.order))
     ):

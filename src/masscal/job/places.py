@@ -37,5 +37,5 @@ def locating(job: Job) -> Iterator[None]:
     except RowError as error:
         raise InputError(placed(job, str(error), error.table, error.row)) from None
     except RankError as error:
-        table = "comparisons" if job.comparisons else "readings"
+        table = "comparisons" if job.comparisons else "readings" if job.readings else "weights"
         raise RankError(placed(job, str(error), table, None), error.undetermined) from None

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 # Most balances have no room for more.
 _USUAL_ON_PAN = 5
+_CLASS_COVERAGE = 0.9545
 
 
 def _duration(seconds: float) -> str:
@@ -78,6 +79,12 @@ def _weights(plan: "Plan") -> Iterator[Block]:
     }
     subject = "" if is_mixed else f" of each {kinds[0]}"
     yield Table(f"The expanded uncertainty{subject} that the calibration will give", columns)
+    settings = plan.job.settings
+    if settings.coverage != _CLASS_COVERAGE and settings.conformity.uncertainty == "certified":
+        yield Text(
+            "A class or a tolerance is judged at a coverage of 95.45 %, so the U of such a weight "
+            "is shown at that coverage here, unless it has its own target."
+        )
     if left_out := [one.name for one in plan.weights if not one.is_used]:
         yield Text(f"These check standards are not measured: {', '.join(left_out)}.")
 
