@@ -16,6 +16,7 @@ import masscal
 STATISTICAL = {"chi-squared", "residual", "f", "t", "en"}
 DECADE = Setting(scheme="subdivision")
 SET = replace(DECADE, decades=3, check_standards=True)
+TEN_DEVIATIONS = Blunder("sequence", 10)
 UNACCEPTED = {"states_accepted_deviation": False}
 ESTIMATED = {"between_sequences": 0.7, "states_between_sequences": False}
 
@@ -63,11 +64,11 @@ def false_alarms(setting, days, change=lambda job: job):
     return sum(fails(result) for _, result in days_of(setting, days, change=change)) / days
 
 
-def power(setting, days):
+def power(setting, days, blunder=TEN_DEVIATIONS):
     """The shares of blunders that are caught, and of those, that are among the suspects."""
     caught = [
         any(name.partition(":")[0] == day.blunder_sequence for name in result.fit.suspects)
-        for day, result in days_of(setting, days, Blunder("sequence", 10))
+        for day, result in days_of(setting, days, blunder)
         if fails(result)
     ]
     return len(caught) / days, sum(caught) / max(len(caught), 1)

@@ -101,10 +101,10 @@ class Blunder:
 
     "sequence": one load is too heavy throughout, as with a speck of dust, by `size` standard
     deviations of the sequence's difference. "reading": one reading is wrong by `size` deviations
-    of a reading. "swap": the names of the first two loads are exchanged.
+    of a reading. "steps": the load is too heavy by `size` scale intervals. "swap": the names of the first two loads are exchanged.
     """
 
-    kind: Literal["sequence", "reading", "swap"] = "sequence"
+    kind: Literal["sequence", "reading", "steps", "swap"] = "sequence"
     size: float = 10.0
     sequence: int | None = None
 
@@ -331,6 +331,8 @@ def simulate(setting, seed, blunder=None):
         deviation = math.hypot(instrument.deviation_mg, instrument.step_mg / math.sqrt(12))
         if slip == "sequence":
             levels[1] += blunder.size * _deviation_of_difference(setting, instrument, order, chance)
+        if slip == "steps":
+            levels[1] += blunder.size * instrument.step_mg
         indications = _indications(setting, instrument, levels, order, rng)
         if slip == "reading":
             position = int(chance.integers(len(order)))

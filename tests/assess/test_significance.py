@@ -15,6 +15,7 @@ from jobs import (
     with_rows,
     with_settings,
 )
+from laboratory import Blunder
 from scipy import stats
 
 import masscal
@@ -99,6 +100,11 @@ def test_differences_with_few_degrees_of_freedom_fail_rarely(rows, dof):
 def test_sound_jobs_rarely_fail_and_blunders_are_named(name):
     assert false_alarms(SETTINGS[name], 100) <= 0.07
     assert min(power(SETTINGS[name], 40)) >= 0.9
+
+
+def test_a_blunder_of_ten_times_the_rounding_of_a_difference_is_named():
+    setting = SETTINGS["One decade, coarse balance, ten cycles"]
+    assert power(setting, 40, Blunder("steps", 10 / np.sqrt(6))) == (1, 1)
 
 
 def test_separate_tests_fail_many_sound_jobs():
