@@ -27,7 +27,7 @@ from masscal import _core
 
 TWO_THREADS = "Monte Carlo, CENAM job, moments only, two threads"
 DEFAULTS = "Monte Carlo, CENAM job, everyone's defaults"
-NUMBA_TARGET = "≥ 6× on AVX-512, ≥ 3× on AVX2, and ≥ 4× on whichever is the best kernel"
+NUMBA_TARGET = "≥ 7× on AVX-512, ≥ 3× on AVX2, and ≥ 4× on whichever is the best kernel"
 
 
 def ours(trials=TRIALS, **options):

@@ -1,5 +1,6 @@
 #include "job_data.hpp"
 
+#include <pybind11/gil_safe_call_once.h>
 #include <pybind11/stl.h>
 
 #include <array>
@@ -70,16 +71,24 @@ void store(const Column& column, py::handle value, void* row) {
   }
 }
 
-void read_table(py::handle given, const Table& table, Job& job) {
-  // The Python names of each column's section, if it has one, and of its field.
-  std::vector<std::pair<py::object, py::object>> keys;
-  for (const Column& column : table.columns) {
-    const std::size_t dot = column.name.find('.');
-    keys.emplace_back(
-        dot == std::string::npos ? py::object() : interned(column.name.substr(0, dot)),
-        interned(column.name.substr(dot + 1)));
+// The Python names of a table, and of each column's section, if it has one, and its field.
+struct Keys {
+  explicit Keys(const Table& declared) : table(interned(declared.name)) {
+    for (const Column& column : declared.columns) {
+      const std::size_t dot = column.name.find('.');
+      columns.emplace_back(
+          dot == std::string::npos ? py::object() : interned(column.name.substr(0, dot)),
+          interned(column.name.substr(dot + 1)));
+    }
   }
-  std::vector<py::object> rows{attribute(given, interned(table.name))};
+
+  py::object table;
+  std::vector<std::pair<py::object, py::object>> columns;
+};
+
+void read_table(py::handle given, const Table& table, const Keys& names, Job& job) {
+  const auto& keys = names.columns;
+  std::vector<py::object> rows{attribute(given, names.table)};
   if (!table.is_settings()) {
     rows = convert<std::vector<py::object>>(rows[0], table.name, "a tuple of rows");
     table.resize(job, rows.size());
@@ -150,9 +159,13 @@ AirFormula to_air_formula(py::handle name) {
 }
 
 Job to_job(py::handle given) {
+  // Making the names takes longer than reading a small job, so they are kept.
+  PYBIND11_CONSTINIT static py::gil_safe_call_once_and_store<std::vector<Keys>> kept;
+  const auto make = [] { return std::vector<Keys>(job_tables().begin(), job_tables().end()); };
+  auto keys = kept.call_once_and_store_result(make).get_stored().cbegin();
   Job job;
   for (const Table& table : job_tables()) {
-    read_table(given, table, job);
+    read_table(given, table, *keys++, job);
   }
   return job;
 }

@@ -60,11 +60,9 @@ ControlSums control_of(py::handle data) {
   return {part("mean"), part("products"), part("scatter"), part("squares"), part("crossings")};
 }
 
-Summary summary_of(py::handle data) {
-  Summary summary{data.attr("first").cast<std::uint64_t>(),
-                  data.attr("last").cast<std::uint64_t>(),
-                  {},
-                  histograms_of(data.attr("histograms"))};
+Summary moments_of(py::handle data) {
+  Summary summary{
+      data.attr("first").cast<std::uint64_t>(), data.attr("last").cast<std::uint64_t>(), {}, {}};
   for (const auto& [block, moments] : py::dict(data.attr("subtrees"))) {
     summary.subtrees[block.cast<std::uint64_t>()] = {
         moments.attr("trials").cast<std::uint64_t>(), to_vector<double>(moments.attr("mean")),
@@ -74,17 +72,25 @@ Summary summary_of(py::handle data) {
   return summary;
 }
 
-Array<double> symmetric_to_array(const Matrix& matrix) {
-  return Array<double>({matrix.rows(), matrix.cols()}, matrix.data());
+Summary summary_of(py::handle data) {
+  Summary summary = moments_of(data);
+  summary.histograms = histograms_of(data.attr("histograms"));
+  return summary;
 }
 
-py::tuple to_tuple(const Interval& interval) {
-  return py::make_tuple(interval.low, interval.high, interval.below);
+Array<double> symmetric_to_array(const Matrix& matrix) {
+  return Array<double>({matrix.rows(), matrix.cols()}, matrix.data());
 }
 
 py::object ends_of(const std::optional<Interval>& ends) {
   return ends ? py::object(py::make_tuple(ends->low, ends->high, ends->low_error, ends->high_error))
               : py::none();
+}
+
+// As the numpy reference computes it.
+double two_thirds_power(double x) {
+  const py::float_ root(py::module_::import("numpy").attr("cbrt")(x).cast<double>());
+  return root.attr("__pow__")(2).cast<double>();
 }
 
 py::object accelerated_figures(ControlVariate& control, py::handle data,
@@ -156,12 +162,18 @@ void bind(py::module_& module) {
   py::class_<EmpiricalDistribution>(module, "EmpiricalDistribution")
       .def("quantile", &EmpiricalDistribution::quantile)
       .def("quantile_error", &EmpiricalDistribution::quantile_error)
-      .def("symmetric_interval",
+      .def("symmetric_ends",
            [](const EmpiricalDistribution& self, double coverage) {
-             return to_tuple(self.symmetric_interval(coverage));
+             return ends_of(self.symmetric_interval(coverage));
            })
-      .def("shortest_interval", [](const EmpiricalDistribution& self, double coverage) {
-        return to_tuple(self.shortest_interval(coverage));
+      .def("shortest_ends",
+           [](const EmpiricalDistribution& self, double coverage) {
+             return ends_of(self.shortest_interval(coverage, two_thirds_power));
+           })
+      .def("coarse_histogram", [](const EmpiricalDistribution& self) {
+        const CoarseHistogram found = self.coarse_histogram();
+        return py::make_tuple(to_array(found.edges), to_array(found.counts), found.below,
+                              found.above);
       });
 
   module.def("distributions", [](py::handle data) {
@@ -178,7 +190,7 @@ void bind(py::module_& module) {
     return to_python(summary);
   });
   module.def("statistics", [](py::handle summary) {
-    const Statistics result = statistics(summary_of(summary));
+    const Statistics result = statistics(moments_of(summary));
     return py::make_tuple(Array<double>(result.mean.size(), result.mean.data()),
                           symmetric_to_array(result.covariance),
                           symmetric_to_array(result.covariance_error));

@@ -9,15 +9,40 @@
 namespace masscal {
 namespace {
 
-// Where a bin starts, in scales from the centre.
-double start_of(std::int64_t bin) {
+// How many scales from the centre the bin starts that is `outward` bins from it.
+double distance_of(std::int64_t outward) {
   using montecarlo::bin_bits;
-  const auto outward = static_cast<std::uint64_t>(bin < 0 ? -bin : bin);
-  const double distance =
-      outward >= montecarlo::half_bins
-          ? elementary::infinity
-          : elementary::reinterpret<double>((outward + (1023U << bin_bits)) << (52 - bin_bits)) - 1;
-  return bin < 0 ? -distance : distance;
+  const auto bits = static_cast<std::uint64_t>(outward + (1023 << bin_bits)) << (52 - bin_bits);
+  return elementary::reinterpret<double>(bits) - 1;
+}
+
+// The edges of the bins from `first` on, which are as many as `edges` has room for.
+void find_edges(const Histograms& histograms, std::size_t output, std::int64_t first,
+                std::vector<double>& edges) {
+  const double centre = histograms.centres[output];
+  const double scale = histograms.scales[output];
+  const double least = histograms.least[output];
+  const double most = histograms.most[output];
+  const auto edge = [=](double start) {
+    const double y = centre + scale * start;
+    const double raised = y < least ? least : y;
+    return most < raised ? most : raised;
+  };
+  const auto count = static_cast<std::int64_t>(edges.size());
+  const std::int64_t lower = std::clamp<std::int64_t>(-first, 0, count);
+  for (std::int64_t k = 0; k < lower; ++k) {
+    edges[k] = edge(-distance_of(-first - k));
+  }
+  for (std::int64_t k = lower; k < count; ++k) {
+    edges[k] = edge(distance_of(first + k));
+  }
+  constexpr auto outermost = static_cast<std::int64_t>(montecarlo::half_bins);
+  if (first <= -outermost) {
+    edges.front() = edge(-elementary::infinity);
+  }
+  if (first + count > outermost) {
+    edges.back() = edge(elementary::infinity);
+  }
 }
 
 }  // namespace
@@ -32,45 +57,51 @@ EmpiricalDistribution::EmpiricalDistribution(const Histograms& histograms, std::
   if (output >= histograms.centres.size()) {
     reject("there is no histogram of output " + std::to_string(output));
   }
-  const auto edge = [&](std::size_t column) {
-    const double start = start_of(histograms.first_bin + static_cast<std::int64_t>(column));
-    const double y = histograms.centres[output] + histograms.scales[output] * start;
-    return std::min(std::max(y, histograms.least[output]), histograms.most[output]);
-  };
-  const std::size_t columns = histograms.bins();
-  double before = 0.0;
-  for (std::size_t column = 0; column < columns; ++column) {
-    if (const std::uint64_t count = histograms.counts[output * columns + column]; count != 0) {
-      bins_.push_back(
-          {edge(column), edge(column + 1), before, before + static_cast<double>(count)});
-      before = bins_.back().through;
-    }
-  }
-  if (bins_.empty()) {
+  const std::uint64_t* row = histograms.counts.data() + output * histograms.bins();
+  const std::uint64_t* end = row + histograms.bins();
+  const std::uint64_t* begin =
+      std::find_if(row, end, [](std::uint64_t count) { return count != 0; });
+  if (begin == end) {
     reject("the histogram of output " + std::to_string(output) + " is empty");
+  }
+  while (end[-1] == 0) {
+    --end;
+  }
+  edges_.resize(end - begin + 1);
+  find_edges(histograms, output, histograms.first_bin + (begin - row), edges_);
+  under_.resize(edges_.size());
+  std::uint64_t sum = 0;
+  for (std::size_t edge = 1; edge < under_.size(); ++edge) {
+    sum += begin[edge - 1];
+    under_[edge] = static_cast<double>(static_cast<std::int64_t>(sum));
   }
 }
 
-double EmpiricalDistribution::at_rank(double rank) const {
-  const Bin& bin = *std::partition_point(bins_.begin(), bins_.end() - 1,
-                                         [rank](const Bin& each) { return each.through < rank; });
-  return bin.low + (rank - bin.before) / (bin.through - bin.before) * (bin.high - bin.low);
+double EmpiricalDistribution::within(std::size_t bin, double rank) const {
+  const double share = (rank - under_[bin]) / (under_[bin + 1] - under_[bin]);
+  return edges_[bin] + share * (edges_[bin + 1] - edges_[bin]);
 }
 
 double EmpiricalDistribution::quantile(double probability) const {
   if (!(probability >= 0.0 && probability <= 1.0)) {
     reject("a probability must be from 0 to 1, not " + to_text(probability));
   }
-  return at_rank(probability * bins_.back().through);
+  const double rank = probability * trials();
+  const auto through = under_.begin() + 1;
+  return within(std::lower_bound(through, under_.end() - 1, rank) - through, rank);
+}
+
+// How far a quantile moves when its probability moves by `step`.
+double EmpiricalDistribution::spread(double probability, double step) const {
+  const double low = std::max(probability - step, 0.0);
+  const double high = std::min(probability + step, 1.0);
+  return (quantile(high) - quantile(low)) * step / (high - low);
 }
 
 // The count under a quantile is binomial. Taking two deviations each way steadies the slope.
 double EmpiricalDistribution::quantile_error(double probability) const {
-  const double trials = bins_.back().through;
-  const double step = 2 * std::sqrt(std::max(probability * (1 - probability), 1 / trials) / trials);
-  const double low = std::max(probability - step, 0.0);
-  const double high = std::min(probability + step, 1.0);
-  return (quantile(high) - quantile(low)) * step / (high - low) / 2;
+  const double variance = std::max(probability * (1 - probability), 1 / trials()) / trials();
+  return spread(probability, 2 * std::sqrt(variance)) / 2;
 }
 
 Interval EmpiricalDistribution::symmetric_interval(double coverage) const {
@@ -83,25 +114,109 @@ Interval EmpiricalDistribution::symmetric_interval(double coverage) const {
 // The length is linear in the position between edges, so it is least with one end on an edge.
 Interval EmpiricalDistribution::shortest_interval(double coverage) const {
   check_coverage(coverage);
-  const double trials = bins_.back().through;
-  const double inside = coverage * trials;
+  const double inside = coverage * trials();
+  const std::size_t bins = edges_.size() - 1;
   Interval best{0.0, elementary::infinity, 0.0};
-  const auto consider = [&](double low, double high, double below) {
-    if (high - low < best.high - best.low) {
-      best = {low, high, below / trials};
+  const auto consider = [&](std::size_t bin, double low, double high, double below) {
+    if (high - low < best.high - best.low && under_[bin] < under_[bin + 1]) {
+      best = {low, high, below / trials()};
     }
   };
-  for (const Bin& bin : bins_) {
-    if (bin.before + inside <= trials) {
-      consider(bin.low, at_rank(bin.before + inside), bin.before);
+  // The ranks of the other end rise, so each search goes on from the one before.
+  std::size_t other = 0;
+  const auto at_rank = [&](double rank) {
+    while (other + 1 < bins && under_[other + 1] < rank) {
+      ++other;
     }
+    return within(other, rank);
+  };
+  const std::size_t reaching =
+      std::lower_bound(under_.begin() + 1, under_.end() - 1, inside) - under_.begin() - 1;
+  other = reaching;
+  for (std::size_t bin = 0; bin < bins && under_[bin] + inside <= trials(); ++bin) {
+    consider(bin, edges_[bin], at_rank(under_[bin] + inside), under_[bin]);
   }
-  for (const Bin& bin : bins_) {
-    if (bin.through >= inside) {
-      consider(at_rank(bin.through - inside), bin.high, bin.through - inside);
-    }
+  other = 0;
+  for (std::size_t bin = reaching; bin < bins; ++bin) {
+    const double below = under_[bin + 1] - inside;
+    consider(bin, at_rank(below), edges_[bin + 1], below);
   }
   return best;
+}
+
+// The standard error of the probability under the shortest interval. The interval's length is a
+// parabola in that probability plus a random walk, so its minimum is found only to the cube root of
+// the number of trials (Chernoff, 1964).
+double EmpiricalDistribution::position_error(
+    double below, double coverage, const std::function<double(double)>& two_thirds_power) const {
+  // The standard deviation of the point where two-sided Brownian motion less t² is greatest.
+  constexpr double chernoff = 0.5134;
+  const double room = 1 - coverage;
+  const double step = std::min(below, room - below) / 2;
+  if (step * trials() < 2) {
+    return 0.0;
+  }
+  // As for a flat density, where the minimum of the walk alone follows the arcsine law.
+  const double anywhere = room / std::sqrt(8.0);
+  const auto length = [&](double start) {
+    return quantile(std::min(start + coverage, 1.0)) - quantile(start);
+  };
+  const double rise = (length(below - step) + length(below + step)) / 2 - length(below);
+  const double low_slope = spread(below, step) / step;
+  const double high_slope = spread(below + coverage, step) / step;
+  const double noise = std::sqrt((low_slope * low_slope + high_slope * high_slope) / trials());
+  if (rise <= 2 * noise * std::sqrt(step)) {
+    return std::min(anywhere, 4 * step);
+  }
+  return std::min(anywhere, chernoff * two_thirds_power(noise * step * step / rise));
+}
+
+Interval EmpiricalDistribution::shortest_interval(
+    double coverage, const std::function<double(double)>& two_thirds_power) const {
+  Interval best = shortest_interval(coverage);
+  const double wander = position_error(best.below, coverage, two_thirds_power);
+  const auto error = [&](double probability) {
+    return std::hypot(quantile_error(probability),
+                      wander == 0.0 ? 0.0 : spread(probability, wander));
+  };
+  best.low_error = error(best.below);
+  best.high_error = error(std::min(best.below + coverage, 1.0));
+  return best;
+}
+
+CoarseHistogram EmpiricalDistribution::coarse_histogram() const {
+  constexpr double most_bins = 128;
+  const double outside = std::floor(0.0005 * trials());
+  const auto begin = under_.begin();
+  const std::size_t first = std::upper_bound(begin, under_.end(), outside) - begin - 1;
+  const std::size_t last = std::lower_bound(begin, under_.end(), trials() - outside) - begin;
+  const double bins = std::min(most_bins, std::floor(std::sqrt(trials())));
+  const double width = (edges_[last] - edges_[first]) / bins;
+
+  CoarseHistogram coarse;
+  coarse.edges.reserve(static_cast<std::size_t>(bins) + 1);
+  coarse.counts.reserve(static_cast<std::size_t>(bins));
+  coarse.below = static_cast<std::int64_t>(under_[first]);
+  coarse.above = static_cast<std::int64_t>(trials() - under_[last]);
+  coarse.edges.push_back(edges_[first]);
+  std::size_t kept = first;
+  const auto keep = [&](std::size_t edge) {
+    coarse.edges.push_back(edges_[edge]);
+    coarse.counts.push_back(static_cast<std::int64_t>(under_[edge] - under_[kept]));
+    kept = edge;
+  };
+  std::size_t edge = first;
+  for (int k = 1; k < bins; ++k) {
+    const double wanted = k * width + edges_[first];
+    while (edge < last && edges_[edge] < wanted) {
+      ++edge;
+    }
+    if (edge != kept && edges_[edge] < edges_[last]) {
+      keep(edge);
+    }
+  }
+  keep(last);
+  return coarse;
 }
 
 }  // namespace masscal

@@ -1,10 +1,10 @@
 #include <algorithm>
 #include <atomic>
-#include <cmath>
 #include <mutex>
 #include <utility>
 
 #include "masscal/monte_carlo.hpp"
+#include "montecarlo/pilot.hpp"
 #include "montecarlo/tangent.hpp"
 #include "montecarlo/worker.hpp"
 
@@ -92,37 +92,6 @@ class Team {
   std::atomic<bool> stop_{false};
 };
 
-// Centres each histogram on the median of the first trials and scales it by half their
-// interquartile range. Those exist for every distribution and do not depend on the run's length.
-Histograms place_histograms(const Simulation& simulation, const Progress& progress) {
-  constexpr std::size_t pilot = 1024;
-  const std::size_t size = simulation.outputs();
-  std::vector<double> rows(pilot * size);
-  simulation.sample(0, pilot, rows.data(), 1, progress);
-  Histograms grid;
-  std::vector<double> column(pilot);
-  for (std::size_t i = 0; i < size; ++i) {
-    for (std::size_t trial = 0; trial < pilot; ++trial) {
-      const double y = rows[trial * size + i];
-      column[trial] = std::isfinite(y) ? y : 0.0;
-    }
-    const auto ranked = [&](std::ptrdiff_t from, std::ptrdiff_t rank, std::ptrdiff_t to) {
-      std::nth_element(column.begin() + from, column.begin() + rank, column.begin() + to);
-      return column[rank];
-    };
-    const double centre = ranked(0, pilot / 2, pilot);
-    double scale =
-        0.5 * (ranked(pilot / 2, 3 * pilot / 4, pilot) - ranked(0, pilot / 4, pilot / 2));
-    if (scale == 0.0) {
-      const auto [least, most] = std::minmax_element(column.begin(), column.end());
-      scale = (*most - *least) / 64.0;
-    }
-    grid.centres.push_back(centre);
-    grid.scales.push_back(std::max({scale, std::abs(centre) * 0x1p-52, 0x1p-500}));
-  }
-  return grid;
-}
-
 }  // namespace
 
 NonFiniteTrial::NonFiniteTrial(std::uint64_t trial_number, std::size_t output_number)
@@ -160,7 +129,8 @@ Summary Simulation::run(std::uint64_t first, std::uint64_t last, bool histograms
                         const Progress& progress) const {
   Team team(first, last, progress);
   const Progress not_begun = [&](auto, auto) { return !progress || progress(0, last - first); };
-  const Histograms grid = histograms ? place_histograms(*this, not_begun) : Histograms{};
+  const Histograms grid =
+      histograms ? montecarlo::place_histograms(*this, not_begun) : Histograms{};
   Summary summary{first, last, {}, {}};
   std::mutex lock;
   const Workers workers =

@@ -9,7 +9,6 @@
 namespace masscal::montecarlo {
 namespace {
 
-constexpr std::size_t all_bins = 2 * half_bins;
 constexpr std::size_t block_tiles = block_trials / tile_trials;
 
 double total(const LaneSums& sums) {
@@ -23,20 +22,22 @@ double total(const LaneSums& sums) {
 // Where the sums of output i start; see Kernel::accumulate.
 std::size_t row_start(std::size_t i) { return i * (i + 3) / 2; }
 
-// Counts trials [from, to) of a block.
-void count_trials(const TileBins* tiles, std::size_t from, std::size_t to, std::uint64_t* counts) {
+// Counts trials [from, to) of a block. `counts` starts with bin `first`.
+void count_trials(const TileBins* tiles, std::size_t from, std::size_t to, std::uint64_t* counts,
+                  std::size_t first) {
   constexpr std::size_t half = tile_trials / 2;
   for (std::size_t trial = from; trial < to;) {
     const TileBins& tile = tiles[trial / tile_trials];
     if (trial % tile_trials == 0 && to - trial >= tile_trials) {
 #pragma GCC unroll 8
       for (const std::uint64_t pair : tile.pairs) {
-        ++counts[static_cast<std::uint32_t>(pair)];
-        ++counts[pair >> 32U];
+        ++counts[static_cast<std::uint32_t>(pair) - first];
+        ++counts[(pair >> 32U) - first];
       }
       trial += tile_trials;
     } else {
-      ++counts[static_cast<std::uint32_t>(tile.pairs[trial % half] >> (trial / half % 2 * 32))];
+      const std::uint64_t pair = tile.pairs[trial % half];
+      ++counts[static_cast<std::uint32_t>(pair >> (trial / half % 2 * 32)) - first];
       ++trial;
     }
   }
@@ -109,7 +110,6 @@ Worker::Worker(const Simulation::Plan& plan, const Histograms& grid, Poll poll)
       origins_(plan.outputs),
       extremes_(2 * grid.centres.size()),
       found_(block_tiles * grid.centres.size()),
-      bins_(all_bins * grid.centres.size()),
       linear_origins_(plan.linear_slots.size()) {
   for (const std::int32_t slot : plan.linear_slots) {
     linear_.push_back(&slots_[slot]);
@@ -167,11 +167,15 @@ void Worker::map_trials(std::uint64_t first, std::size_t count) {
 
 void Worker::sample(std::uint64_t block, std::size_t from, std::size_t to, double* rows) {
   for_tiles(block, to, [&](std::size_t start, std::size_t count) {
-    for (std::size_t trial = std::max(from, start); trial < start + count; ++trial) {
-      for (const Slot* output : outputs_) {
-        *rows++ = output->trials[trial - start];
+    const std::size_t size = outputs_.size();
+    const std::size_t skipped = std::clamp(from, start, start + count) - start;
+    for (std::size_t i = 0; i < size; ++i) {
+      const double* trials = outputs_[i]->trials;
+      for (std::size_t trial = skipped; trial < count; ++trial) {
+        rows[(trial - skipped) * size + i] = trials[trial];
       }
     }
+    rows += (count - skipped) * size;
   });
 }
 
@@ -199,10 +203,6 @@ Moments Worker::summarise(std::uint64_t block, std::size_t from, std::size_t to)
       add_control(start == 0, count);
     }
   });
-  // One output at a time, after the block, so that the bins and the slots do not compete for L1.
-  for (std::size_t i = 0; i < grid_.centres.size(); ++i) {
-    count_trials(&found_[i * block_tiles], from, to, &bins_[i * all_bins]);
-  }
   Moments result = moments(to);
   if (!std::all_of(result.mean.begin(), result.mean.end(), is_finite)) {
     std::vector<double> rows(to * size);
@@ -214,7 +214,50 @@ Moments Worker::summarise(std::uint64_t block, std::size_t from, std::size_t to)
       throw NonFiniteTrial(block * block_trials + fault / size, fault % size);
     }
   }
+  widen_bins();
+  // One output at a time, after the block, so that the bins and the slots do not compete for L1.
+  for (std::size_t i = 0; i < grid_.centres.size(); ++i) {
+    count_trials(&found_[i * block_tiles], from, to, &bins_[i * bin_count_], first_bin_);
+  }
   return result;
+}
+
+// Every trial so far is finite, so its bin lies between the centre and that of an extreme.
+void Worker::widen_bins() {
+  std::size_t first = first_bin_;
+  std::size_t end = std::max(first_bin_ + bin_count_, half_bins + 1);
+  for (std::size_t i = 0; i < grid_.centres.size(); ++i) {
+    const auto [least, most] = extremes_of(i);
+    Slot ends;
+    std::fill_n(std::fill_n(ends.trials, tile_trials / 2, least), tile_trials / 2, most);
+    TileBins bins;
+    LaneSums unused[2] = {};
+    plan_.kernel->find_bins(ends, grid_.centres[i], 1.0 / grid_.scales[i], bins, unused);
+    for (const std::size_t bin : {bins.pairs[0] & 0xffffffffU, bins.pairs[0] >> 32U}) {
+      // With some room, since the next block may reach a little further.
+      constexpr std::size_t room = 64;
+      first = bin < first ? std::max(bin, room) - room : first;
+      end = bin >= end ? bin + 1 + room : end;
+    }
+  }
+  if (end - first == bin_count_ || grid_.centres.empty()) {
+    return;
+  }
+  std::vector<std::uint64_t> wider(grid_.centres.size() * (end - first));
+  for (std::size_t i = 0; i < grid_.centres.size(); ++i) {
+    std::copy_n(bins_.data() + i * bin_count_, bin_count_,
+                wider.data() + i * (end - first) + (first_bin_ - first));
+  }
+  bins_ = std::move(wider);
+  first_bin_ = first;
+  bin_count_ = end - first;
+}
+
+std::pair<double, double> Worker::extremes_of(std::size_t output) const {
+  const double* least = extremes_[2 * output].lanes;
+  const double* most = extremes_[2 * output + 1].lanes;
+  return {*std::min_element(least, least + stream_lanes),
+          *std::max_element(most, most + stream_lanes)};
 }
 
 void Worker::add_control(bool is_first, std::size_t count) {
@@ -279,16 +322,15 @@ Moments Worker::moments(std::size_t trials) {
 
 Histograms Worker::histograms() const {
   Histograms result = grid_;
-  std::size_t first = half_bins;
-  std::size_t last = half_bins;
+  std::size_t first = half_bins - first_bin_;
+  std::size_t last = first;
   for (std::size_t i = 0; i < grid_.centres.size(); ++i) {
-    const double* least = extremes_[2 * i].lanes;
-    const double* most = extremes_[2 * i + 1].lanes;
-    result.least.push_back(*std::min_element(least, least + stream_lanes));
-    result.most.push_back(*std::max_element(most, most + stream_lanes));
-    const std::uint64_t* row = &bins_[i * all_bins];
+    const auto [least, most] = extremes_of(i);
+    result.least.push_back(least);
+    result.most.push_back(most);
+    const std::uint64_t* row = bins_.data() + i * bin_count_;
     std::size_t low = 0;
-    std::size_t high = all_bins;
+    std::size_t high = bin_count_;
     for (; low < first && row[low] == 0; ++low) {
     }
     for (; high > last && row[high - 1] == 0; --high) {
@@ -296,11 +338,13 @@ Histograms Worker::histograms() const {
     first = low;
     last = high;
   }
+  result.counts.reserve(grid_.centres.size() * (last - first));
   for (std::size_t i = 0; i < grid_.centres.size(); ++i) {
-    const std::uint64_t* row = &bins_[i * all_bins];
+    const std::uint64_t* row = bins_.data() + i * bin_count_;
     result.counts.insert(result.counts.end(), row + first, row + last);
   }
-  result.first_bin = static_cast<std::int64_t>(first) - static_cast<std::int64_t>(half_bins);
+  result.first_bin =
+      static_cast<std::int64_t>(first_bin_ + first) - static_cast<std::int64_t>(half_bins);
   return result;
 }
 

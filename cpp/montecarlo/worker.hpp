@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <utility>
 #include <vector>
 
 #include "masscal/monte_carlo.hpp"
@@ -43,6 +44,8 @@ class Worker {
   template <class Visit>
   void for_tiles(std::uint64_t block, std::size_t to, Visit visit);
   void map_trials(std::uint64_t first, std::size_t count);
+  void widen_bins();
+  [[nodiscard]] std::pair<double, double> extremes_of(std::size_t output) const;
   void add_control(bool is_first, std::size_t count);
   Moments moments(std::size_t trials);
 
@@ -57,7 +60,11 @@ class Worker {
   std::vector<LaneSums> sums_;
   std::vector<LaneSums> extremes_;
   std::vector<TileBins> found_;  // the bin of each trial of the block
+  // A row for each output, of the bins from `first_bin_` on. They reach only as far as the trials
+  // do, because a short run would spend more time on clearing all bins than on counting.
   std::vector<std::uint64_t> bins_;
+  std::size_t first_bin_ = half_bins;
+  std::size_t bin_count_ = 0;
 
   // These are empty for a plain run.
   std::vector<Slot*> linear_;

@@ -6,11 +6,14 @@ namespace masscal {
 namespace {
 
 // A figure that was not compared has NaN for its numbers and an empty verdict.
-void list_compared(FieldSearch& field, const std::string& name,
+void list_compared(FieldSearch& field, std::string_view prefix_text,
                    const std::optional<ComparedFigure>& compared) {
+  if (!field.may_want(prefix_text)) {
+    return;
+  }
   const ComparedFigure figure =
       compared.value_or(ComparedFigure{missing, missing, missing, missing, ""});
-  const std::string prefix = "validation.joint." + name;
+  const std::string prefix(prefix_text);
   field(prefix + ".gum", figure.gum);
   field(prefix + ".monte_carlo", figure.monte_carlo);
   field(prefix + ".standard_error", figure.standard_error);
@@ -34,10 +37,12 @@ void list_validation(FieldSearch& field, const Validation& validation) {
   field("validation.covariance_verdict", validation.covariance_verdict);
   const auto& joint = validation.joint;
   field("validation.joint.verdict", joint ? joint->verdict : std::string());
-  list_compared(field, "largest_eigenvalue",
+  list_compared(field, "validation.joint.largest_eigenvalue",
                 joint ? std::optional(joint->largest_eigenvalue) : std::nullopt);
-  list_compared(field, "ellipsoid_factor", joint ? joint->ellipsoid_factor : std::nullopt);
-  list_compared(field, "rectangle_factor", joint ? joint->rectangle_factor : std::nullopt);
+  list_compared(field, "validation.joint.ellipsoid_factor",
+                joint ? joint->ellipsoid_factor : std::nullopt);
+  list_compared(field, "validation.joint.rectangle_factor",
+                joint ? joint->rectangle_factor : std::nullopt);
 }
 
 std::unique_ptr<Result> monte_carlo_result(Trials subject, const MonteCarloOptions& options) {

@@ -60,6 +60,11 @@ class FieldSearch {
     }
   }
 
+  // Whether names with this start need to be shown. It spares the work of putting them together.
+  [[nodiscard]] bool may_want(std::string_view start) const {
+    return wanted_ == "fields" || wanted_.substr(0, start.size()) == start;
+  }
+
   std::optional<Field> found;
   std::vector<std::string> names;  // filled only in the search for "fields"
 

@@ -125,6 +125,20 @@ def test_many_jobs(kilogram, everything, figures, threads):
         monte_carlo_many([*jobs, m.Model({"y": m.log(m.normal("x", 0, 1))})], 100, 0, threads)
 
 
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("waiting_nodes", [1, 20_000])
+def test_short_runs_in_batches(figures, monkeypatch, threads, waiting_nodes):
+    monkeypatch.setattr("masscal.montecarlo.many._WAITING_NODES", waiting_nodes)
+    jobs, seen = [m.Model({"y": m.normal("x", k, 1)}) for k in range(35)], []
+    results = monte_carlo_many(jobs, 1e3, 3, threads, progress=lambda *pair: seen.append(pair))
+    assert list(map(figures, results)) == [figures(masscal.monte_carlo(j, 1000, 3)) for j in jobs]
+    assert seen == [(done, 35) for done in range(1, 36)]
+    with pytest.raises(InputError, match="lacks the partial sums"):
+        masscal.monte_carlo(jobs[0], 2000, 3, resume=results[0])
+    with pytest.raises(InputError, match=r"jobs\[17\]: Monte Carlo needs a Job"):
+        monte_carlo_many([*jobs[:17], "kilogram", *jobs[17:]], 1000, 3, threads)
+
+
 @pytest.mark.parametrize("backend", ["core", "reference"])
 def test_extending_gives_the_bits_of_one_run(everything, figures, backend):
     result = None

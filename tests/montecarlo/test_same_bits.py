@@ -106,3 +106,22 @@ def test_stream_version_1_keeps_its_bits(everything):
     parts += [result.covariance_error, result.symmetric.low, result.shortest.high]
     digest = hashlib.sha256(b"".join(part.astype("<f8").tobytes() for part in parts)).hexdigest()
     assert (result.stream_version, digest[:16]) == (1, "84870264edc9acad")
+
+
+@pytest.mark.parametrize("trials", [3, 300, 70000])
+def test_histograms_of_awkward_outputs(figures, trials):
+    """Heavy tails reach the open bins, and equal trials crowd one bin or leave no spread."""
+    x, t = m.normal("x", 0, 1), m.student_t("t", 0, 1, dof=1)
+    outputs = {
+        "heavy": t * t * t * t * t,
+        "one side": m.exp(9 * x),
+        "mostly 0": m.maximum(x, 1.5) - 1.5,
+        "half equal": m.maximum(x, 0.0),
+        "few values": 1e16 + x,
+        "tiny": 1e-310 * x,
+    }
+    core, twin = (
+        masscal.monte_carlo(m.Model(outputs), trials, threads=2, backend=backend)
+        for backend in ("core", "reference")
+    )
+    assert figures(core) == figures(twin)

@@ -8,6 +8,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <vector>
 
@@ -100,6 +101,14 @@ struct Interval {
   double high_error = 0.0;
 };
 
+// About a hundred bins of nearly equal width, which hold the central 99.9 % of the trials or more.
+struct CoarseHistogram {
+  std::vector<double> edges;
+  std::vector<std::int64_t> counts;
+  std::int64_t below = 0;
+  std::int64_t above = 0;
+};
+
 // The distribution of one output, taken as uniform within each bin of its histogram.
 class EmpiricalDistribution {
  public:
@@ -111,16 +120,23 @@ class EmpiricalDistribution {
   // The coverage intervals of JCGM 101, clause 7.7.
   [[nodiscard]] Interval symmetric_interval(double coverage) const;
   [[nodiscard]] Interval shortest_interval(double coverage) const;
+  // The same with its standard errors. `two_thirds_power` is the caller's, because its last bit
+  // differs from library to library.
+  [[nodiscard]] Interval shortest_interval(
+      double coverage, const std::function<double(double)>& two_thirds_power) const;
+  // For display. The fine bins are merged whole, so the counts stay exact.
+  [[nodiscard]] CoarseHistogram coarse_histogram() const;
 
  private:
-  struct Bin {
-    double low, high;
-    double before, through;  // the trials under `low` and under `high`
-  };
+  [[nodiscard]] double trials() const { return under_.back(); }
+  [[nodiscard]] double within(std::size_t bin, double rank) const;
+  [[nodiscard]] double spread(double probability, double step) const;
+  [[nodiscard]] double position_error(double below, double coverage,
+                                      const std::function<double(double)>& two_thirds_power) const;
 
-  [[nodiscard]] double at_rank(double rank) const;
-
-  std::vector<Bin> bins_;  // those that are not empty
+  // The edges from the first bin that is not empty to the last, and the trials under each.
+  std::vector<double> edges_;
+  std::vector<double> under_;
 };
 
 // Refuses a probability that is not strictly between 0 and 1.

@@ -84,6 +84,11 @@ class GraphData:
             f"{len(self.outputs)} outputs>"
         )
 
+    @property
+    def least_dof(self) -> float:
+        """The fewest degrees of freedom of any input."""
+        return float(min(self.input_dofs.tolist(), default=np.inf))
+
     def chi_squared_leaders(self) -> Indices:
         """For each input that is drawn as t, the first input that shares its χ²; or else −1."""
         is_t = self.input_distributions == Distribution.STUDENT_T

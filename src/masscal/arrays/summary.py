@@ -16,6 +16,8 @@ CONTROL_CELLS = 896
 
 # The two ends of an interval, and then their standard errors.
 Ends = tuple[float, float, float, float]
+# The edges, the counts between them, and the trials below and above them.
+CoarseHistogram = tuple[Floats, NDArray[np.int64], int, int]
 
 
 class NonFiniteError(InputError):

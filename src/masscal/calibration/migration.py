@@ -44,7 +44,7 @@ def as_calibrated(job: Job, release: str) -> Job:
 
     The result keeps the job as it was stored, so calibrating that job gives the corrected result.
     """
-    return with_settings(job, EARLIER_SETTINGS.get(release, {}))
+    return with_settings(job, EARLIER_SETTINGS[release]) if release in EARLIER_SETTINGS else job
 
 
 def settings_that_give(job: Job, is_same: Callable[[Job], bool]) -> dict[str, object]:

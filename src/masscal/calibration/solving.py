@@ -68,7 +68,7 @@ def subject_of_fit(job: Job, method: Method, model: Model, solution: core.Soluti
     """What Monte Carlo draws and validates."""
     is_normal = job.settings.model.finite_dof == "normal"
     # Reading the degrees of freedom assesses the whole fit, so it is left out where it can be.
-    has_dof = not is_normal and np.isfinite(model._graph.input_dofs).any()
+    has_dof = not is_normal and model._graph.least_dof < np.inf
     return Subject(
         model,
         (solution["corrections_mg"], solution["covariance_mg2"]),

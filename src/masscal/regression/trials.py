@@ -1,7 +1,6 @@
 """Monte Carlo in which the core refits every trial."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from masscal.model.model import FirstOrder
 from masscal.sampling import engine as checks
 from masscal.sampling.checkpoint import State
 from masscal.sampling.figures import Figures
-from masscal.sampling.procedure import validated, warnings_of_inputs
+from masscal.sampling.procedure import validation_of, warnings_of_inputs
 from masscal.sampling.result import MonteCarlo
 
 
@@ -33,17 +32,17 @@ def refit_trials(
     seed, coverage = checks.checked_seed(seed), checks.checked_coverage(coverage, of_job)
     engine = checks.engine_for("core")
     simulation, graph, linearise = make(seed, checks.checked_switch(accelerate, "accelerate"))
-    has_t = np.isfinite(graph.input_dofs).any() and not finite_dof_is_normal
+    has_t = graph.least_dof < np.inf and not finite_dof_is_normal
     linear = linearise() if has_t or accelerate else None
     control = ControlVariate(linear) if linear and accelerate else None
     summary = simulation.run(
         0, trials, coverage is not None, checks.checked_threads(threads), progress
     )
     state = State(f"{fingerprint(graph):016x}", seed, engine.STREAM_VERSION, summary)
-    result = Figures(
-        state, first_order.names, "", simulation.kernel, coverage, engine, control
-    ).whole()
-    warnings = (*result.warnings, *warnings_of_inputs(graph, finite_dof_is_normal))
+    figures = Figures(state, first_order.names, "", simulation.kernel, coverage, engine, control)
+    validation, notes = validation_of(
+        figures.brief, first_order, 2, linear if has_t else None, finite_dof_is_normal
+    )
+    remarks = [*warnings_of_inputs(graph, finite_dof_is_normal), *notes]
     # Without its state, masscal.monte_carlo cannot be asked to resume it as a plain graph.
-    result = replace(result, warnings=warnings, _state=None)
-    return validated(result, first_order, 2, linear if has_t else None, finite_dof_is_normal)
+    return figures.whole(remarks, validation=validation)

@@ -6,13 +6,13 @@ line in cpp/results and one in its record.
 
 import math
 from collections.abc import Iterable
-from dataclasses import fields
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
 from masscal.arrays import Floats
 from masscal.results.check import Check
+from masscal.results.protocol import field_names
 
 Kind = TypeVar("Kind")
 
@@ -22,8 +22,7 @@ class Fields(Protocol):
 
 
 def _gathered(kind: Any, result: Fields, prefix: str, given: dict[str, Any]) -> dict[str, Any]:
-    wanted = (field.name for field in fields(kind) if field.name not in given)
-    return given | {name: result[prefix + name] for name in wanted}
+    return given | {name: result[prefix + name] for name in field_names(kind) if name not in given}
 
 
 def record(kind: type[Kind], result: Fields, prefix: str = "", /, **given: Any) -> Kind:

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-import numpy as np
+from numpy import ndarray
 
 from masscal.errors import InputError
 from masscal.job.characters import check_data
@@ -14,18 +14,23 @@ from masscal.results.codec import Codec, FieldNames
 from masscal.view import View
 
 
+@cache
+def field_names(kind: Any) -> tuple[str, ...]:
+    return tuple(declared.name for declared in fields(kind))
+
+
 class Record:
     """A dataclass whose arrays are read-only, also after it has been pickled."""
 
     __slots__ = ()
 
-    def __post_init__(self) -> None:
-        for value in self._values().values():
-            if isinstance(value, np.ndarray):
-                value.flags.writeable = False
+    def __post_init__(self: Any) -> None:
+        for name in field_names(self.__class__):
+            if isinstance(value := getattr(self, name), ndarray):
+                value.setflags(write=False)
 
     def _values(self: Any) -> dict[str, Any]:
-        return {declared.name: getattr(self, declared.name) for declared in fields(self)}
+        return {name: getattr(self, name) for name in field_names(self.__class__)}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(type(self), **self._values()), ()

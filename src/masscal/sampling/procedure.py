@@ -51,6 +51,7 @@ def simulate(
     resume: MonteCarlo | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
+    resumable: bool = True,
 ) -> MonteCarlo:
     """Run the procedure on a model. `masscal.monte_carlo` describes the arguments."""
     engine, accelerate = engine_for(backend), checked_switch(accelerate, "accelerate")
@@ -88,7 +89,7 @@ def simulate(
     )
 
     is_normal = subject.finite_dof_is_normal
-    linear = LinearModel(graph) if np.isfinite(graph.input_dofs).any() and not is_normal else None
+    linear = LinearModel(graph) if graph.least_dof < np.inf and not is_normal else None
     control = None
     if accelerate:
         is_shared = linear is not None and backend == "core"
@@ -124,20 +125,23 @@ def simulate(
             ]:
                 break
 
-    result = figures.whole()
+    brief, validation = figures.brief, None
+    if regions:
+        brief = replace(brief, regions=found_regions or _regions_of(brief, run))
     if digits and not stable:
         remarks.append(assess.unstable_warning(trials, digits, validate))
-    result = replace(
-        result,
-        regions=(found_regions or _regions_of(result, run)) if regions else None,
+    if first_order is not None:
+        validation, notes = validation_of(brief, first_order, digits or 2, linear, is_normal)
+        remarks += notes
+    return figures.whole(
+        remarks,
+        regions=brief.regions,
+        validation=validation,
         digits=digits,
         stable=stable,
         for_validation=validate,
-        warnings=(*result.warnings, *remarks),
+        _state=state if resumable else None,
     )
-    if first_order is not None:
-        result = validated(result, first_order, digits or 2, linear, is_normal)
-    return result
 
 
 def _regions_of(result: MonteCarlo, run: Runner) -> Regions:
@@ -150,14 +154,14 @@ def _regions_of(result: MonteCarlo, run: Runner) -> Regions:
     return find_regions(run, *moments, result.coverage)
 
 
-def validated(
+def validation_of(
     run: MonteCarlo,
     first_order: FirstOrder,
     digits: int,
     linear: LinearModel | None,
     finite_dof_is_normal: bool = False,
-) -> MonteCarlo:
-    """The run with its validation. `linear` is needed if an input has finite degrees of freedom."""
+) -> tuple[Validation, list[str]]:
+    """The validation and its warnings. `linear` is needed for finite degrees of freedom."""
     found = assess.validate(run, first_order, digits, linear, finite_dof_is_normal)
     validation = record(
         Validation,
@@ -168,7 +172,7 @@ def validated(
         too_few_dof=tuple(map(bool, found["validation.too_few_dof"])),
         joint=joint_in(found),
     )
-    return replace(run, validation=validation, warnings=(*run.warnings, *found["warnings"]))
+    return validation, found["warnings"]
 
 
 def _earlier_state(resume: MonteCarlo | None, path: Path | None) -> State | None:
@@ -213,9 +217,9 @@ def warnings_of_inputs(graph: GraphData, finite_dof_is_normal: bool) -> list[str
         return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
 
     # With more degrees of freedom, t is less than 3 % wider than the normal distribution.
-    few = graph.input_dofs < 50
-    if not few.any():
+    if graph.least_dof >= (enough := 50):
         return []
+    few = graph.input_dofs < enough
     is_t, warnings = graph.chi_squared_leaders() >= 0, []
     if heavy := named(is_t & (graph.input_dofs <= 2)):
         warnings.append(

@@ -97,9 +97,11 @@ class Runner:
 
     def _here(self, last: int) -> Generator[Summary, None, None]:
         work = self.work
-        size = max(2 * _task_trials(work), 4 * BLOCK_TRIALS * work.threads)
+        size: float = last + BLOCK_TRIALS
+        if self.save:
+            size = max(2 * _task_trials(work), 4 * BLOCK_TRIALS * work.threads)
         self.kernels.add(self.simulation.kernel)
-        for span in _spans(self.done, last, size if self.save else last + BLOCK_TRIALS):
+        for span in _spans(self.done, last, size):
             yield self.simulation.run(
                 *span,
                 work.histograms,

@@ -32,7 +32,7 @@ class Subject(NamedTuple):
         if fitted is None:
             return model.first_order(backend=backend)
         if dof is None:
-            dof = np.full(len(model.names), np.inf)
-            if (model._graph.input_distributions == Distribution.STUDENT_T).any():
+            dof = np.array([np.inf] * len(model.names))
+            if Distribution.STUDENT_T in model._graph.input_distributions.tolist():
                 dof = model.first_order(backend=backend).dof
         return FirstOrder(model.names, model.unit, *fitted, dof)

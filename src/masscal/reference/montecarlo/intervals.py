@@ -1,17 +1,23 @@
 """Quantiles and coverage intervals from histograms: cpp/montecarlo/intervals.cpp in numpy."""
 
+from math import sqrt
 from typing import Any
 
 import numpy as np
 
 from masscal.arrays import Floats
-from masscal.arrays.summary import Histograms
+from masscal.arrays.summary import CoarseHistogram, Ends, Histograms
+
+_CHERNOFF = 0.5134
+_COARSE_BINS = 128
+_COARSE_TAIL = 0.0005
 
 
 class EmpiricalDistribution:
     """The distribution of one output, taken as uniform within each bin."""
 
     def __init__(self, edges: Floats, counts: Floats) -> None:
+        self._edges, self._counts = edges, counts
         filled = counts != 0
         self._low, self._high = edges[:-1][filled], edges[1:][filled]
         self._through = np.cumsum(counts[filled])
@@ -26,11 +32,13 @@ class EmpiricalDistribution:
     def quantile(self, probability: float) -> float:
         return float(self._at_rank(probability * self._trials))
 
+    def _spread(self, probability: float, step: float) -> float:
+        low, high = max(probability - step, 0.0), min(probability + step, 1.0)
+        return (self.quantile(high) - self.quantile(low)) * step / (high - low)
+
     def quantile_error(self, probability: float) -> float:
         variance = max(probability * (1 - probability), 1 / self._trials) / self._trials
-        step = 2 * float(np.sqrt(variance))
-        low, high = max(probability - step, 0.0), min(probability + step, 1.0)
-        return (self.quantile(high) - self.quantile(low)) * step / (high - low) / 2
+        return self._spread(probability, 2 * sqrt(variance)) / 2
 
     def symmetric_interval(self, coverage: float) -> tuple[float, float, float]:
         """Its ends, and the share of the trials under it."""
@@ -46,6 +54,49 @@ class EmpiricalDistribution:
         high = np.append(self._at_rank(self._before[starts] + inside), self._high[ends])
         best = np.argmin(high - low)
         return float(low[best]), float(high[best]), float(below[best]) / self._trials
+
+    def _position_error(self, below: float, coverage: float) -> float:
+        room = 1 - coverage
+        step = min(below, room - below) / 2
+        anywhere = room / sqrt(8)
+
+        def length(start: float) -> float:
+            return self.quantile(min(start + coverage, 1.0)) - self.quantile(start)
+
+        if step * self._trials < 2:
+            return 0.0
+        rise = (length(below - step) + length(below + step)) / 2 - length(below)
+        low, high = (self._spread(p, step) / step for p in (below, below + coverage))
+        noise = sqrt((low * low + high * high) / self._trials)
+        if rise <= 2 * noise * sqrt(step):
+            return min(anywhere, 4 * step)
+        return min(anywhere, _CHERNOFF * float(np.cbrt(noise * step * step / rise)) ** 2)
+
+    def symmetric_ends(self, coverage: float) -> Ends:
+        low, high, below = self.symmetric_interval(coverage)
+        return low, high, self.quantile_error(below), self.quantile_error(1 - below)
+
+    def shortest_ends(self, coverage: float) -> Ends:
+        low, high, below = self.shortest_interval(coverage)
+        wander = self._position_error(below, coverage)
+        low_error, high_error = (
+            np.hypot(self.quantile_error(p), wander and self._spread(p, wander))
+            for p in (below, min(below + coverage, 1.0))
+        )
+        return low, high, low_error, high_error
+
+    def coarse_histogram(self) -> CoarseHistogram:
+        edges, trials = self._edges, int(self._trials)
+        under = np.concatenate([[0], np.cumsum(self._counts.astype(np.int64))])
+        outside = int(_COARSE_TAIL * trials)
+        first = np.searchsorted(under, outside, side="right") - 1
+        last = np.searchsorted(under, trials - outside)
+        bins = min(_COARSE_BINS, int(sqrt(trials)))
+        width = (edges[last] - edges[first]) / bins
+        inner = np.searchsorted(edges[:last], np.arange(1, bins) * width + edges[first])
+        inner = inner[(edges[first] < edges[inner]) & (edges[inner] < edges[last])]
+        kept = np.array([first, *dict.fromkeys(inner.tolist()), last])
+        return edges[kept], np.diff(under[kept]), int(under[first]), trials - int(under[last])
 
 
 def distributions(histograms: Histograms) -> list[EmpiricalDistribution]:
