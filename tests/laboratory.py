@@ -101,7 +101,8 @@ class Blunder:
 
     "sequence": one load is too heavy throughout, as with a speck of dust, by `size` standard
     deviations of the sequence's difference. "reading": one reading is wrong by `size` deviations
-    of a reading. "steps": the load is too heavy by `size` scale intervals. "swap": the names of the first two loads are exchanged.
+    of a reading. "steps": the load is too heavy by `size` scale intervals. "swap": the
+    names of the first two loads are exchanged.
     """
 
     kind: Literal["sequence", "reading", "steps", "swap"] = "sequence"
