@@ -7,6 +7,12 @@ from itertools import combinations
 from typing import Any
 
 from masscal._core import assess
+from masscal.calibration.references import (
+    corrected_differences_note,
+    prefers_masses_without_air,
+    unused_uncertainties,
+)
+from masscal.calibration.statements import corrects_buoyancy
 from masscal.dcc.certificate import Certificate, Item, Stated
 from masscal.dcc.vocabulary import PROPERTIES
 from masscal.errors import InputError
@@ -107,10 +113,7 @@ def _kind(job: Job, certificate: Certificate, items: Mapping[int, Item]) -> str:
         joint = all(_states_jointly(certificate, item) for item in items.values())
         mass_first = joint or not convertible
     else:
-        # Without buoyancy, all of a job's references must be of one kind.
-        stated = [row.correction_mg for row in job.weights if row.role == "reference"]
-        stated += [row.correction_mg for row in job.combinations if row.role == "reference"]
-        mass_first = any(value is not None for value in stated)
+        mass_first = prefers_masses_without_air(job)
     for field in (_MASS, _CONVENTIONAL) if mass_first else (_CONVENTIONAL, _MASS):
         if all(getattr(item, field) for item in items.values()):
             return field
@@ -142,7 +145,7 @@ def _properties(weight: Weight, where: str, item: Item, kind: str) -> dict[str, 
 def _doubts(job: Job, certificate: Certificate, item: Item, kind: str) -> Iterator[str]:
     mass, conventional, size = item.correction_mg, item.conventional_correction_mg, _size(item)
     if not is_in_air(job):
-        if kind == _MASS and certificate._corrects_buoyancy:
+        if kind == _MASS and certificate._corrects_buoyancy and not corrects_buoyancy(job):
             yield (
                 f"the mass of '{item.name}' is used, but this job does not correct for buoyancy, "
                 "so its results hold only for weights of the same density."
@@ -190,8 +193,13 @@ def with_references(job: Job, certificate: Certificate) -> Job:
     its volume, come along, with every covariance that the certificate states between them.
     """
     items = _matches(job, certificate)
-    kind, in_air = _kind(job, certificate, items), is_in_air(job)
+    kind = _kind(job, certificate, items)
+    in_air = is_in_air(job) or (corrects_buoyancy(job) and kind == _MASS)
     weights, doubts = list(job.weights), list[str]()
+    names = [weights[row].name for row in items]
+    notes = list(unused_uncertainties(job, names, certificate.source[0]))
+    if in_air and not is_in_air(job) and any(map(_size, items.values())):
+        notes.append(corrected_differences_note(names))
     masses: dict[str, Stated] = {}
     properties: dict[str, Stated] = {}
     for row, item in items.items():
@@ -217,7 +225,7 @@ def with_references(job: Job, certificate: Certificate) -> Job:
             "are usually correlated; they count as independent unless the table 'correlations' "
             "says otherwise."
         )
-    notes = (f"{certificate.source[0]}: {text}" for text in doubts)
+    notes += (f"{certificate.source[0]}: {text}" for text in doubts)
     return replace(
         job,
         weights=tuple(weights),
