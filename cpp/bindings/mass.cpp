@@ -4,6 +4,7 @@
 #include "fields.hpp"
 #include "graph_data.hpp"
 #include "job_data.hpp"
+#include "masscal/slips.hpp"
 #include "results/analyses.hpp"
 #include "submodule.hpp"
 
@@ -62,6 +63,10 @@ void bind(py::module_& module) {
       .def("assess", assess_with)
       .def("budget", &CalibrationResult::budget)
       .def("warnings", [](Self self) { return to_python(self.found.warnings); })
+      .def("slips",
+           [](Self self, const std::string& method) {
+             return to_python(find_slips(self.job, named<Method>(method, "method"), self.found));
+           })
       .def("row_nodes",
            [](Self self) {
              std::vector<NodeId> nodes;

@@ -37,31 +37,41 @@ Effect effect_of(const Slip& slip, const Job& job, Method method, const Calibrat
   Index worst = 0;
   double largest = 0.0;
   double highest_rank = 0.0;
+  bool is_conventional = false;
   for (Index at = 0; at < found.corrections_mg.size(); ++at) {
-    const double own = std::max(
-        size(other.corrections_mg(at) - found.corrections_mg(at), found.covariance_mg2(at, at),
-             other.covariance_mg2(at, at)),
+    const double of_mass = size(other.corrections_mg(at) - found.corrections_mg(at),
+                                found.covariance_mg2(at, at), other.covariance_mg2(at, at));
+    const double of_conventional =
         size(other.conventional_corrections_mg(at) - found.conventional_corrections_mg(at),
-             found.conventional_covariance_mg2(at, at), other.conventional_covariance_mg2(at, at)));
+             found.conventional_covariance_mg2(at, at), other.conventional_covariance_mg2(at, at));
+    const double own = std::max(of_mass, of_conventional);
     largest = std::max(largest, own);
     // The customer's weights are shown rather than the laboratory's own.
     const double rank = job.weights[at].role == Role::unknown ? own : 0.1 * own;
     if (rank > highest_rank * (1.0 + 1e-9)) {
       worst = at;
       highest_rank = rank;
+      // An uncertain density can hide in the mass a change that decides the weight's verdict.
+      is_conventional = of_conventional > 1.5 * of_mass;
     }
   }
   if (largest < 0.01) {
     return {slip.condition + ", the results would be the same.", false};
   }
-  const double finest =
-      std::sqrt(std::min(found.covariance_mg2(worst, worst), other.covariance_mg2(worst, worst)));
-  const auto stated = [&](const Calibration& result) {
-    return to_match(result.corrections_mg(worst), finest) +
-           " mg (u = " + significant(std::sqrt(result.covariance_mg2(worst, worst))) + " mg)";
+  const auto u_in = [&](const Calibration& result) {
+    const Matrix& covariance =
+        is_conventional ? result.conventional_covariance_mg2 : result.covariance_mg2;
+    return std::sqrt(covariance(worst, worst));
   };
-  return {slip.condition + ", the correction of " + in_quotes(job.weights[worst].name) +
-              " would be " + stated(other) + " instead of " + stated(found) + ".",
+  const double finest = std::min(u_in(found), u_in(other));
+  const auto stated = [&](const Calibration& result) {
+    const Vector& corrections =
+        is_conventional ? result.conventional_corrections_mg : result.corrections_mg;
+    return to_match(corrections(worst), finest) + " mg (u = " + significant(u_in(result)) + " mg)";
+  };
+  return {slip.condition + (is_conventional ? ", the conventional" : ", the") + " correction of " +
+              in_quotes(job.weights[worst].name) + " would be " + stated(other) + " instead of " +
+              stated(found) + ".",
           largest > 1.0};
 }
 

@@ -15,6 +15,7 @@ from matplotlib.image import imsave
 import masscal
 from masscal import certificate, dcc
 from masscal.calibration import verify
+from masscal.job import Reading
 
 BOTH = pytest.mark.parametrize("suffix", [".pdf", ".html"])
 
@@ -204,3 +205,22 @@ def test_a_template_is_never_overwritten(issue, tmp_path):
     (tmp_path / "certificate.html").write_text("ours")
     with pytest.raises(masscal.InputError, match="this is an input"):
         issue(one_weight(html_template=str(tmp_path / "certificate.html")))
+
+
+def test_the_remarks_name_a_slip(issue):
+    shown = [0.001, 0.125, 0.124, -0.003, 0.002, 0.124, 0.512, 0.001, 0.001, 0.124, 0.123, 0.001]
+    loads = [("Standard",), ("1 kg",), ("1 kg",), ("Standard",)] * 3
+    rows = tuple(
+        Reading("S1", load, value, air_density_kg_m3=1.2)
+        for load, value in zip(loads, shown, strict=True)
+    )
+    slipped = replace(one_weight(), comparisons=(), readings=rows)
+    slipped = with_row(slipped, "weights", 0, u_correction_mg=0.01)
+    slipped = with_row(slipped, "weights", 1, u_density_kg_m3=70.0)
+    remarks = issue(slipped).remarks
+    assert "The data may hold a slip" in remarks
+    # The density makes u of the mass 1.3 mg, which would hide the change.
+    assert "readings[6]" in remarks
+    assert "the conventional correction of '1 kg' would be 0.524 mg" in remarks
+    assert "The data as found may hold a slip" in issue(one_weight(), found=slipped).remarks
+    assert "slip" not in issue(one_weight()).remarks

@@ -25,6 +25,7 @@ from masscal.errors import InputError
 from masscal.io.atomic import PathLike, write_file, write_folder
 from masscal.job import Job
 from masscal.job.paths import file_name, without_folders
+from masscal.job.places import placed
 from masscal.report.files import check_target
 
 # The keys of a result's file whose texts can name a file.
@@ -74,6 +75,14 @@ def _attachments(
                 yield Attachment(name, "application/json", "source", words("result_file"), data)
 
 
+def _slips(result: Calibration | None, which: str) -> Iterator[str]:
+    """A slip makes no draft, and its warning is in a text that the user may not be reading."""
+    if result and (slips := result._solution.slips(result.method)):
+        lines = (f"- {placed(result.job, *slip)}" for slip in slips)
+        heading = f"The data{which} may hold a slip. Check this before you send the certificate:"
+        yield "\n".join([heading, *lines])
+
+
 def named_files(job: Job) -> list[Path]:
     """The pictures, catalogue and templates that the job names."""
     named = (materials.named_file(job, setting) for setting in materials.FILE_SETTINGS)
@@ -115,6 +124,7 @@ def render(
         lines = (f"- {text}" for text in lacking)
         heading = "The certificate lacks these contents, which ISO/IEC 17025, 7.8 asks for:"
         remarks.append("\n".join([heading, *lines]))
+    remarks += (*_slips(found, " as found"), *_slips(result, ""))
     if found and not found.passed:
         remarks += (f"As found, a check failed: {message}" for message in found.failed_checks)
     if is_draft(result, found):
@@ -132,7 +142,8 @@ def write(
     `language` replace the job's settings of those names.
 
     Returns remarks that you should read before you send the file: the required contents that the
-    job lacks, and whether the certificate is a draft. Needs the extra `masscal[certificate]`.
+    job lacks, possible slips in the data, and whether the certificate is a draft. Needs the extra
+    `masscal[certificate]`.
     """
     path = Path(path)
     if not isinstance(result, Calibration):
