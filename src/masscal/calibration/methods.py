@@ -64,6 +64,7 @@ def compare_methods(
     results: dict[Method, Calibration] = {}
     traditional: dict[Method, Floats] = {}
     notes = []
+    lacking: dict[str, list[Method]] = {}
     for method in METHODS:
         try:
             result = calibrate(job, method)
@@ -77,5 +78,9 @@ def compare_methods(
         try:
             traditional[method] = traditional_u_mg(result)
         except InputError as error:
-            notes.append(f"No traditional uncertainty for {method}: {error}")
+            lacking.setdefault(str(error), []).append(method)
+    notes += (
+        f"No traditional uncertainty for {', '.join(names)}: {why}"
+        for why, names in lacking.items()
+    )
     return MethodComparison(results, traditional, tuple(notes))
