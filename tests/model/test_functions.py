@@ -183,3 +183,12 @@ def test_a_long_sum_is_copied_with_what_it_shares(duplicate):
     result = m.Model({"rest": again - first, "zero": square - again * again}).first_order()
     assert result.estimate.tolist() == [2999, 0]
     assert result.u == pytest.approx([0.1 * math.sqrt(2999), 0])
+
+
+@pytest.mark.parametrize("name", ["hypot", "arctan2", "minimum", "maximum"])
+def test_an_array_of_numbers_with_an_array_of_quantities(name):
+    numbers, values = np.array([3.0, -1.0]), np.array([4.0, -2.0])
+    quantities = np.array([m.normal(f"x{at}", value, 0.01) for at, value in enumerate(values)])
+    outputs = dict(zip("ab", getattr(m, name)(numbers, quantities), strict=True))
+    found = m.Model(outputs).first_order().estimate
+    assert found == pytest.approx(getattr(np, name)(numbers, values), rel=1e-14)

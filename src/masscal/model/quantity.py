@@ -1,9 +1,10 @@
 """Quantities with arithmetic. An operation computes nothing: it records a node of a model."""
 
+import functools
 import math
 from collections.abc import Callable
 from numbers import Real
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar, cast
 
 import numpy as np
 
@@ -20,6 +21,7 @@ _FUNCTIONS = (
 _LOG_OF_TEN = 2.302585092994046
 # No run draws a normal input so many standard uncertainties from its value.
 _OUT_OF_REACH = 8
+_OfTwo = TypeVar("_OfTwo", bound=Callable[..., Any])
 
 
 class _UnknownFunctionError(InputError, TypeError):
@@ -286,21 +288,40 @@ def arctan(x: Quantity | float) -> Quantity:
     return as_quantity(x).arctan()
 
 
+def _of_arrays_too(function: _OfTwo) -> _OfTwo:
+    """numpy's own function fails on an array of numbers and an array of quantities.
+
+    It asks the first element for a method, so no code of a quantity runs that could step in.
+    """
+
+    @functools.wraps(function)
+    def each(*operands: Any, **named: Any) -> Any:
+        if any(isinstance(x, np.ndarray) for x in (*operands, *named.values())):
+            return np.vectorize(function, otypes=[object])(*operands, **named)
+        return function(*operands, **named)
+
+    return cast(_OfTwo, each)
+
+
+@_of_arrays_too
 def arctan2(y: Quantity | float, x: Quantity | float) -> Quantity:
     """The angle of the point (x, y), from −π to π. It jumps where x is negative and y passes 0."""
     return as_quantity(y).arctan2(x)
 
 
+@_of_arrays_too
 def hypot(x: Quantity | float, y: Quantity | float) -> Quantity:
     """√(x² + y²), for a result from 1e-150 to 1e150."""
     return as_quantity(x).hypot(y)
 
 
+@_of_arrays_too
 def maximum(a: Quantity | float, b: Quantity | float) -> Quantity:
     """The larger of the two in each trial. It has no derivative where they are equal."""
     return Quantity(Operation.MAXIMUM, as_quantity(a), as_quantity(b))
 
 
+@_of_arrays_too
 def minimum(a: Quantity | float, b: Quantity | float) -> Quantity:
     """The smaller of the two in each trial. It has no derivative where they are equal."""
     return -maximum(-as_quantity(a), -as_quantity(b))
