@@ -25,8 +25,9 @@ def test_a_result_verifies_on_every_kernel_without_its_files(run, stored, kernel
     outcome = run("verify", stored, "--threads", 3)
     assert outcome.exit_code == 0
     assert "The result was reproduced exactly" in outcome.stdout
-    assert "weights.csv: changed" in outcome.stdout
-    assert "comparisons.csv: not found" in outcome.stdout
+    unwrapped = " ".join(outcome.stdout.split())
+    assert "weights.csv: changed" in unwrapped
+    assert "comparisons.csv: not found" in unwrapped
 
 
 @pytest.mark.parametrize(

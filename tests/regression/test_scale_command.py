@@ -76,13 +76,13 @@ def test_a_plan_needs_no_readings(run, tmp_path):
     [
         ("standard,device\n1,1\n2,2.1\n3,3\n", "", "B.1d: cannot be evaluated without"),
         ("standard\n1\n2\n3\n", "--sigma-standard 0", "no readings in 'device'"),
-        ("standard,device\n1,1\n2,\n", "", "line 3: 'device' is empty"),
+        ("standard,device\n1,1\n2,\n", "", "row 3: 'device' is empty"),
         ("standard [g],device [mg]\n1,1\n", "", "'standard' in g, 'device' in mg"),
         ("standard,device\n1,1\n1,1.1\n", "", "needs 2 different nominal values"),
-        ("standard,device,spread device\n1,1,1\n2,2,0\n", "", "line 3: 'spread device' must be"),
-        ("standard,device,u standard\n1,1,1\n1,1,2\n", "", "line 3: 'u standard' differs"),
+        ("standard,device,spread device\n1,1,1\n2,2,0\n", "", "row 3: 'spread device' must be"),
+        ("standard,device,u standard\n1,1,1\n1,1,2\n", "", "row 3: 'u standard' differs"),
         ("standard,device\n1,1\n2,2\n", "--correlation-b 0.5", "needs the columns 'u standard'"),
-        ("standard,device\n" + "1,1\n2,2.1\n3,3\n" * 10, "", "line 4: the points do not lie on"),
+        ("standard,device\n" + "1,1\n2,2.1\n3,3\n" * 10, "", "row 4: the points do not lie on"),
     ],
 )
 def test_bad_tables_are_refused_with_their_place(run, tmp_path, table, flags, message):
