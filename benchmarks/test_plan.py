@@ -1,6 +1,7 @@
 """The plan of an E1 set, against a plain exchange heuristic in numpy."""
 
 import itertools
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,9 +9,11 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 import masscal
+from masscal.job import ConformitySettings, Settings
 
 JOB = masscal.load(Path(__file__).parents[1] / "tests/faults/plan-e1")
-GROUP = "plan of an E1 set, at most four weights on a pan"
+UNROUNDED = Settings(conformity=ConformitySettings(uncertainty="calculated"))
+GROUP = "plan of an E1 set"
 
 
 def comparisons_over_their_deviations():
@@ -63,16 +66,20 @@ def exchange(rows, limits):
     return best
 
 
-@pytest.mark.parametrize("threads", [1, 2])
-def test_plan(measure, note, threads):
+@pytest.mark.parametrize(
+    ("name", "job", "options"),
+    [
+        ("masscal", JOB, {"max_on_pan": 4}),
+        ("masscal, unrounded targets", replace(JOB, settings=UNROUNDED), {"max_on_pan": 4}),
+        ("masscal, without checks", JOB, {"max_on_pan": 4, "robust": False}),
+        ("masscal, no limit on the pan", JOB, {}),
+    ],
+)
+def test_plan(measure, note, name, job, options):
     found = measure(
-        GROUP,
-        f"masscal, {threads} of the threads",
-        lambda: masscal.plan(JOB, max_on_pan=4, threads=threads),
-        rounds=1,
-        warmup=0,
+        GROUP, name, lambda: masscal.plan(job, threads=1, **options), rounds=1, warmup=0
     )
-    note(f"masscal: {found.weighings} weighings, and the bound is {found.lower_bound}")
+    note(f"{name}: {found.weighings} weighings, and the bound is {found.lower_bound}")
     assert all(one.expanded_u_mg <= one.target_mg for one in found.weights if one.target_mg)
 
 

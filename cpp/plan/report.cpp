@@ -90,8 +90,9 @@ Plan plan_of(const Problem& problem, Items items) {
   }
   plan.warnings = problem.warnings;
   for (const Warning& warning : found.warnings) {
-    plan.warnings.push_back(
-        {warning.message, is_added(problem, warning.place) ? Place{} : warning.place});
+    plan.warnings.push_back(is_added(problem, warning.place)
+                                ? Warning{"in a planned weighing: " + warning.message, {}}
+                                : warning);
   }
   return plan;
 }

@@ -83,6 +83,11 @@ def test_only_a_coarse_resolution_is_warned_of(resolution_mg, warned):
     assert ["less than its scale interval" in text for text in found] == [True] * warned
 
 
+def test_a_job_without_measurements_is_sent_to_the_plan(run, examples):
+    outcome = run("calibrate", examples / "plan")
+    assert (outcome.exit_code, "`masscal plan` can choose" in outcome.stderr) == (2, True)
+
+
 def test_check_standards_are_measured_unless_they_are_left_out():
     job = replace(JOB, weights=(*JOB.weights, Weight("check", 1e3, "check", 0.0)))
     assert any(row[-1] for row in masscal.plan(job, time_limit_s=0).scheme)

@@ -48,7 +48,7 @@ def test_small_plans_agree_with_brute_force(nominal, targets, balances, options)
 
 
 def test_the_e1_set():
-    """The search stops after its first attempt, which is enough for 60 weighings."""
+    """The search is stopped early, when an attempt has failed for the first time."""
 
     def stop_after_the_first_failure(done, _):
         if done:

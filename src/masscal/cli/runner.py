@@ -85,7 +85,13 @@ class Run:
 
     def job(self, path: Path, *, partly_measured: bool = False) -> Job:
         """Load a job, complete it from --references, and protect all its files."""
-        return self.completed(load(path, partly_measured=partly_measured), self.references)
+        job = load(path, partly_measured=partly_measured)
+        if not (partly_measured or job.comparisons or job.readings):
+            raise InputError(
+                f"{path}: a job needs the table 'comparisons' or 'readings'. If the weighings are "
+                "still to be made, `masscal plan` can choose them."
+            )
+        return self.completed(job, self.references)
 
     def completed(self, job: Job, references: Sequence[Path]) -> Job:
         for source in references:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from itertools import groupby
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from masscal.view import Block, Columns, Findings, Level, Notice, Section, Table, Text, View
@@ -40,12 +41,15 @@ def _work(plan: "Plan") -> str:
 def _steps(plan: "Plan") -> Iterator[Block]:
     for balance, group in groupby(plan.steps, lambda step: step.balance):
         steps = list(group)
+        # Repeats share one line.
+        lines = [list(same) for _, same in groupby(steps, attrgetter("minus", "plus", "cycles"))]
         columns: Columns = {
-            "name": [step.name for step in steps],
-            "load": [nominal(step.load_mg) for step in steps],
-            "minus (A)": [" + ".join(step.minus) for step in steps],
-            "plus (B)": [" + ".join(step.plus) for step in steps],
-            "cycles": [Number(step.cycles) if step.cycles else "" for step in steps],
+            "name": [line[0].name + f" to {line[-1].name}" * (len(line) > 1) for line in lines],
+            "times": [Number(len(line)) for line in lines] if len(lines) < len(steps) else [],
+            "load": [nominal(line[0].load_mg) for line in lines],
+            "minus (A)": [" + ".join(line[0].minus) for line in lines],
+            "plus (B)": [" + ".join(line[0].plus) for line in lines],
+            "cycles": [Number(line[0].cycles) if line[0].cycles else "" for line in lines],
         }
         times = [step.time_s for step in steps if step.time_s is not None]
         spent = f" in {_duration(sum(times))}" if times else ""
@@ -103,6 +107,14 @@ def _bound(plan: "Plan") -> Iterator[Block]:
         yield Text(
             f"It is proved that no plan has fewer than {counted(plan.lower_bound, 'weighing')}. "
             f"The search found none with fewer than {plan.weighings}."
+        )
+    pairs = zip(plan.job.weights, plan.weights, strict=True)
+    if plan.job.settings.conformity.uncertainty == "certified" and any(
+        planned.target_mg and not weight.target_u_mg for weight, planned in pairs
+    ):
+        yield Text(
+            "The proof is for exact thirds of the tolerances. The targets are those thirds rounded "
+            "down to two digits, because the verdict will round U up."
         )
 
 
