@@ -45,6 +45,38 @@ void find_edges(const Histograms& histograms, std::size_t output, std::int64_t f
   }
 }
 
+// Where the density is flat or has two equal peaks, an interval far from the best one is as short
+// within the noise, and chance chooses between them. The shape near the best one cannot show that.
+// This gives the farthest such rival, or else `best`.
+Interval farthest_rival(const EmpiricalDistribution& law, const Interval& best, double coverage,
+                        double trials) {
+  constexpr int places = 8;
+  constexpr double deviations = 3.5;
+  // With fewer trials between two intervals, any two would pass as equally short.
+  constexpr double least_between = 32;
+  const double room = 1 - coverage;
+  for (int k = 0; k <= places; ++k) {
+    const double below = room * (2 * best.below < room ? places - k : k) / places;
+    const double distance = std::abs(below - best.below);
+    if (2 * distance < room || distance * trials < least_between) {
+      break;
+    }
+    const Interval rival{law.quantile(below), law.quantile(std::min(below + coverage, 1.0)), below};
+    const double low = rival.low - best.low;
+    const double high = rival.high - best.high;
+    // Each end has passed the same number of trials, and its move has that number's relative noise.
+    const double moved = std::sqrt((low * low + high * high) / (distance * trials));
+    // Where the density rises towards its limits, the noise of the two inner ends is larger.
+    const double inner_low = law.quantile_error(std::max(below, best.below));
+    const double inner_high = law.quantile_error(std::min(below, best.below) + coverage);
+    const double inner = std::sqrt(inner_low * inner_low + inner_high * inner_high);
+    if (high - low <= deviations * std::max(moved, inner)) {
+      return rival;
+    }
+  }
+  return best;
+}
+
 }  // namespace
 
 void check_coverage(double coverage) {
@@ -179,8 +211,10 @@ Interval EmpiricalDistribution::shortest_interval(
     return std::hypot(quantile_error(probability),
                       wander == 0.0 ? 0.0 : spread(probability, wander));
   };
-  best.low_error = error(best.below);
-  best.high_error = error(std::min(best.below + coverage, 1.0));
+  const Interval rival = farthest_rival(*this, best, coverage, trials());
+  best.low_error = std::max(error(best.below), std::abs(rival.low - best.low) / 2);
+  best.high_error =
+      std::max(error(std::min(best.below + coverage, 1.0)), std::abs(rival.high - best.high) / 2);
   return best;
 }
 

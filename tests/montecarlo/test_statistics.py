@@ -101,6 +101,23 @@ def test_standard_errors_match_the_scatter_between_seeds():
         assert (abs(np.log(stated / scatter)) < np.log(factor)).all(), (name, stated / scatter)
 
 
+@pytest.mark.parametrize(
+    ("quantity", "middle"),
+    [(m.rectangular, -0.95), (m.arcsine, -(1 + np.cos(0.05 * np.pi)) / 2)],
+)
+def test_errors_where_chance_chooses_the_shortest_interval(quantity, middle):
+    """The low ends of the exact shortest intervals lie on both sides of `middle`."""
+    model = m.Model({"x": quantity("x", 0, half_width=1)})
+    found = [masscal.monte_carlo(model, 20_000, seed, threads=1).shortest for seed in range(100)]
+    ratios = np.array([(ends.low - middle) / ends.low_error for ends in found])
+    assert 0.7 < np.sqrt(np.mean(ratios**2)) < 1.2
+    assert abs(ratios).max() < 2
+    for seed in range(5):
+        reference = masscal.monte_carlo(model, 20_000, seed, backend="reference").shortest
+        assert reference.low_error == found[seed].low_error
+        assert reference.high_error == found[seed].high_error
+
+
 def test_regions_of_a_normal_distribution():
     a, b = m.multivariate_normal(["a", "b"], [5, -3], [[4, 1.2], [1.2, 1]])
     regions = masscal.monte_carlo(m.Model({"a": a, "b": b}), regions=True).regions

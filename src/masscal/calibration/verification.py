@@ -122,6 +122,13 @@ def _same(path: str, stored: Any, fresh: Any) -> bool:
     return bool(stored == fresh)
 
 
+def _was_understated(release: str, path: str, stored: Any, fresh: Any) -> bool:
+    """Release 0.1.0 stated too small an error for the shortest interval of a flat density."""
+    is_error = path.startswith(".monte_carlo.shortest.") and "_error" in path
+    are_numbers = isinstance(stored, float) and isinstance(fresh, float)
+    return release == "0.1.0" and is_error and are_numbers and stored < fresh
+
+
 def _state_of(path: Path, digest: str) -> FileState:
     try:
         if path.is_file():
@@ -165,7 +172,7 @@ def verify(
     differences = tuple(
         f"{path[1:]}: stored {old!r}, recomputed {new!r}"
         for path, old, new in leaves
-        if not _same(path, old, new)
+        if not (_same(path, old, new) or _was_understated(release, path, old, new))
     )
     return Verification(
         figures=sum(type(old) in (int, float) for _, old, _ in leaves),

@@ -9,6 +9,9 @@ from masscal.arrays import Floats
 from masscal.arrays.summary import CoarseHistogram, Ends, Histograms
 
 _CHERNOFF = 0.5134
+_RIVALS = 8
+_RIVAL_DEVIATIONS = 3.5
+_LEAST_BETWEEN = 32
 _COARSE_BINS = 128
 _COARSE_TAIL = 0.0005
 
@@ -72,6 +75,26 @@ class EmpiricalDistribution:
             return min(anywhere, 4 * step)
         return min(anywhere, _CHERNOFF * float(np.cbrt(noise * step * step / rise)) ** 2)
 
+    def _moves_to_rival(
+        self, low: float, high: float, below: float, coverage: float
+    ) -> tuple[float, float]:
+        """How far the ends are from the farthest interval that is as short within the noise."""
+        room = 1 - coverage
+        for k in range(_RIVALS + 1):
+            start = room * (_RIVALS - k if 2 * below < room else k) / _RIVALS
+            distance = abs(start - below)
+            if 2 * distance < room or distance * self._trials < _LEAST_BETWEEN:
+                break
+            one = self.quantile(start) - low
+            other = self.quantile(min(start + coverage, 1.0)) - high
+            moved = sqrt((one * one + other * other) / (distance * self._trials))
+            inner_low = self.quantile_error(max(start, below))
+            inner_high = self.quantile_error(min(start, below) + coverage)
+            inner = sqrt(inner_low * inner_low + inner_high * inner_high)
+            if other - one <= _RIVAL_DEVIATIONS * max(moved, inner):
+                return abs(one), abs(other)
+        return 0.0, 0.0
+
     def symmetric_ends(self, coverage: float) -> Ends:
         low, high, below = self.symmetric_interval(coverage)
         return low, high, self.quantile_error(below), self.quantile_error(1 - below)
@@ -83,7 +106,8 @@ class EmpiricalDistribution:
             np.hypot(self.quantile_error(p), wander and self._spread(p, wander))
             for p in (below, min(below + coverage, 1.0))
         )
-        return low, high, low_error, high_error
+        low_move, high_move = self._moves_to_rival(low, high, below, coverage)
+        return low, high, max(low_error, low_move / 2), max(high_error, high_move / 2)
 
     def coarse_histogram(self) -> CoarseHistogram:
         edges, trials = self._edges, int(self._trials)
