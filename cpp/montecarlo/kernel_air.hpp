@@ -49,24 +49,32 @@ MASSCAL_INLINE Bundle exp(const Bundle& x) {
   return bundle_of([&](std::size_t k) { return restore_exp(small.parts[k], powers.parts[k]); });
 }
 
+// A division is slow, so each is followed by work that does not need its result.
 template <bool is_dew_point>
-__attribute__((noinline, flatten)) void air_density(const Instruction& step, const std::int32_t* operands,
-                                           Slot* slots) {
+__attribute__((noinline, flatten)) void air_density(const Instruction& step,
+                                                    const std::int32_t* operands, Slot* slots) {
   for (std::size_t start = 0; start < tile_vectors; start += Bundle::size) {
-    const auto operand = [&](std::size_t which) {
+    const auto part = [&](std::int32_t slot, std::size_t k) -> Reals& {
+      return at(slots[slot].trials, start + k);
+    };
+    const auto in = [&](std::int32_t slot) {
       Bundle values;
-      MASSCAL_UNROLL
-      for (std::size_t k = 0; k < Bundle::size; ++k) {
-        values.parts[k] = at(slots[operands[which]].trials, start + k);
-      }
+      unrolled<Bundle::size>([&](std::size_t k) { values.parts[k] = part(slot, k); });
       return values;
     };
-    const Bundle x = cipm::water_fraction(operand(0), operand(1), operand(2), is_dew_point);
-    const Bundle density = cipm::density(operand(0), operand(1), x, operand(3), step.p, step.q);
-    MASSCAL_UNROLL
-    for (std::size_t k = 0; k < Bundle::size; ++k) {
-      at(slots[step.target].trials, start + k) = density.parts[k];
-    }
+    const Bundle t = in(operands[0]);
+    const Bundle p = in(operands[1]);
+    const Bundle saturating = is_dew_point ? in(operands[2]) : t;
+    const Bundle kelvin = saturating + cipm::ice_point_k;
+    const Bundle exponent = cipm::log_vapour_pressure(kelvin);
+    const Bundle q = p / (is_dew_point ? t + cipm::ice_point_k : kelvin);
+    const Bundle saturated = cipm::saturated_fraction(saturating, p, exp(exponent));
+    const Bundle terms[] = {cipm::virial_term<0>(t), cipm::virial_term<1>(t),
+                            cipm::virial_term<2>(t)};
+    const Bundle x = is_dew_point ? saturated : 0.01 * in(operands[2]) * saturated;
+    const Bundle virial = terms[0] + (terms[1] + terms[2] * x) * x;
+    const Bundle density = cipm::density_by_virial(q, x, virial, in(operands[3]), step.p, step.q);
+    unrolled<Bundle::size>([&](std::size_t k) { part(step.target, k) = density.parts[k]; });
   }
 }
 

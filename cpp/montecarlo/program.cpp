@@ -235,16 +235,25 @@ class Compiler {
     return 1;
   }
 
-  // Each constant gets a slot for this one node, before the other operands give up their own.
+  // Puts each constant operand in a slot, before the other operands give up their own. The first
+  // few values keep their slots, since a job repeats the same formula for every reading.
   void fill_constants(NodeId id) {
+    constexpr std::size_t most_kept = 4;
     for_operands(id, [&](NodeId operand) {
       if (!varies_[operand]) {
         uses_[operand] = 0;
       }
     });
     for_operands(id, [&](NodeId operand) {
-      if (!varies_[operand] && uses_[operand]++ == 0) {
-        slot_of_[operand] = constant_output(operand);
+      if (varies_[operand] || uses_[operand]++ > 0) {
+        return;
+      }
+      const std::uint64_t value = elementary::bits(values_[operand]);
+      const auto kept = kept_constants_.find(value);
+      slot_of_[operand] = kept != kept_constants_.end() ? kept->second : constant_output(operand);
+      if (kept != kept_constants_.end() || kept_constants_.size() < most_kept) {
+        kept_constants_[value] = slot_of_[operand];
+        ++uses_[operand];
       }
     });
   }
@@ -538,6 +547,7 @@ class Compiler {
   std::unordered_map<NodeId, AirNodes> air_;  // by the node of the density
   std::vector<NodeId> normals_;  // the normal inputs outside groups, in the order of their use
   std::size_t normals_drawn_ = 0;
+  std::unordered_map<std::uint64_t, SlotId> kept_constants_;  // by the bits of the value
   std::vector<SlotId> free_;
   Program program_;
 };
