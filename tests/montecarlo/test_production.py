@@ -16,6 +16,7 @@ import masscal
 from masscal import InputError, MonteCarlo
 from masscal import model as m
 from masscal.montecarlo import NonFiniteError, monte_carlo_many, samples
+from masscal.sampling.runner import Work
 
 STORED = Path(__file__).parents[1] / "released"
 
@@ -123,6 +124,19 @@ def test_many_jobs(kilogram, everything, figures, threads):
     assert seen[-1] == (4, 4)
     with pytest.raises(NonFiniteError, match=r"jobs\[4\]: output 'y'"):
         monte_carlo_many([*jobs, m.Model({"y": m.log(m.normal("x", 0, 1))})], 100, 0, threads)
+
+
+@pytest.mark.parametrize(
+    ("trials", "given", "used"), [(10**4, None, 1), (10**6, None, 8), (10**4, 3, 3)]
+)
+def test_a_short_run_starts_no_threads_unless_asked(kilogram, monkeypatch, trials, given, used):
+    seen = []
+    monkeypatch.setattr("masscal._core.available_threads", lambda: 8)
+    monkeypatch.setattr(
+        "masscal.sampling.procedure.Work", lambda *parts: seen.append(Work(*parts)) or seen[0]
+    )
+    masscal.monte_carlo(kilogram, trials, threads=given)
+    assert seen[0].threads == used
 
 
 @pytest.mark.parametrize("threads", [1, 2])

@@ -37,7 +37,8 @@ def monte_carlo(
         job: A Job, a finished Calibration or a Model.
         trials: A million unless given. With `digits` it is a limit, a billion unless given.
         seed: From 0 to 2⁶⁴ − 1. None takes that of the run being resumed, or else draws one.
-        threads: All that the process may use unless given; with `executor`, 1 for each task.
+        threads: Unless given, all that the process may use, or fewer for a short run; with
+            `executor`, 1 for each task.
         coverage: The probability of the intervals. By default it is that of the job's expanded
             uncertainties, and 0.95 for a Model. None gives moments only, which is faster.
         method: The estimator for a Job, "gauss-markov" unless given.

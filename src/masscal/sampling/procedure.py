@@ -30,7 +30,7 @@ from masscal.sampling.failure import explained
 from masscal.sampling.figures import Figures
 from masscal.sampling.regions import Regions, find_regions
 from masscal.sampling.result import MonteCarlo
-from masscal.sampling.runner import Runner, Work
+from masscal.sampling.runner import Runner, Work, useful_threads
 from masscal.sampling.subject import Subject
 from masscal.sampling.validation import Validation, joint_in
 
@@ -62,7 +62,10 @@ def simulate(
     if trials is None:
         trials = 10**6 if digits is None else 10**9
     trials = whole_number(trials, "trials", 2, MOST_TRIALS)
-    threads = checked_threads(1 if threads is None and executor is not None else threads)
+    if threads is None:
+        useful = 1 if executor is not None else useful_threads(subject.model._graph, trials)
+        threads = min(useful, checked_threads(None))
+    threads = checked_threads(threads)
     if regions and coverage is None:
         raise InputError("coverage regions need a coverage probability")
     model, graph = subject.model, subject.model._graph

@@ -16,6 +16,8 @@ from masscal.sampling.engine import Simulation, engine_for
 # Long beside a scheduler's cost for a task, and short enough to cancel and to lose.
 _TASK_S = 0.5
 _SAVE_EVERY_S = 10.0
+# The work that is worth one more thread.
+_THREAD_S = 0.001
 
 
 class Work(NamedTuple):
@@ -37,11 +39,20 @@ def summarise(work: Work, span: tuple[int, int]) -> tuple[Summary, str, int]:
     return summary, simulation.kernel, engine.STREAM_VERSION
 
 
-def _task_trials(work: Work) -> float:
-    """A rough count, from the graph's size, of the trials that take `_TASK_S`."""
-    graph = work.graph
+def _trial_s(graph: GraphData) -> float:
+    """The rough time of a plain trial, from the graph's size."""
     steps = len(graph.operations) + len(graph.term_nodes) + len(graph.outputs) ** 2 / 2
-    trial_s = 1e-9 * (2 + len(graph.input_names) + 0.15 * steps) * (2 if work.accelerate else 1)
+    return 1e-9 * (2 + len(graph.input_names) + 0.15 * steps)
+
+
+def useful_threads(graph: GraphData, trials: int) -> int:
+    """More threads than this would cost more to start and to join than they save."""
+    return 1 + int(trials * _trial_s(graph) / _THREAD_S)
+
+
+def _task_trials(work: Work) -> float:
+    """A rough count of the trials that take `_TASK_S`."""
+    trial_s = _trial_s(work.graph) * (2 if work.accelerate else 1)
     return _TASK_S / trial_s * (work.threads if work.backend == "core" else 0.03)
 
 
