@@ -7,7 +7,7 @@ from certified import SETTINGS
 from jobs import warning_with, with_row, with_settings
 
 import masscal
-from masscal import calibration, dcc, report
+from masscal import calibration, dcc, history, report
 from masscal.job import Comparison, Job, Weight
 
 # Conventional corrections: A has 0.1 mg, the brass B 1.0 mg and C 2.0 mg. In air of 1.2 kg/m³, a
@@ -79,3 +79,13 @@ def test_a_reference_keeps_its_identity(chained, route):
 def test_an_uncertainty_that_is_replaced_gets_a_warning(chained, route):
     job = with_row(second(1.2), "weights", 0, u_correction_mg=0.5)
     assert warning_with(chained(route, first(1.2), job), "the one in this row is not used")
+
+
+def test_a_history_does_not_mix_mass_and_conventional_mass(tmp_path):
+    paths = [tmp_path / "in air.json", tmp_path / "without air.json"]
+    for path, air in zip(paths, [1.2, None], strict=True):
+        job = with_row(first(air).job, "weights", 1, role="check", conventional_correction_mg=1.0)
+        report.write(masscal.calibrate(job), path)
+    charts = history.load(paths)
+    assert charts.checks[0].values_mg == pytest.approx([1.0, 1.0], abs=5e-4)
+    assert warning_with(charts, "its chart shows conventional masses")

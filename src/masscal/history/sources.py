@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple, cast
 
 from masscal.calibration import load_result
+from masscal.calibration.statements import states_mass
 from masscal.errors import InputError
 from masscal.history.charts import (
     BalanceChart,
@@ -55,6 +56,9 @@ class _Entry(NamedTuple):
     value_mg: float
     origin: str
     dof: float = 0.0
+    # For a check standard. A job that compared conventional masses without air gives no mass.
+    is_mass: bool = True
+    conventional_mg: float | None = None
 
 
 def _from_result(path: Path, nominals: dict[str, float], warnings: list[str]) -> Iterator[_Entry]:
@@ -68,7 +72,11 @@ def _from_result(path: Path, nominals: dict[str, float], warnings: list[str]) ->
                 raise InputError(
                     f"{path}: '{one.name}' has a different nominal mass in earlier files."
                 )
-            yield _Entry("check", one.name, day, one.correction_mg, origin)
+            conventional = getattr(one, "conventional", None)
+            yield _Entry("check", one.name, day, one.correction_mg, origin)._replace(
+                is_mass=states_mass(result),
+                conventional_mg=conventional and conventional.correction_mg,
+            )
     for balance in result.balances:
         name = balance.name or "balance"
         # Below one degree of freedom the residuals say next to nothing of this balance.
@@ -141,6 +149,25 @@ def _in_order(entries: list[_Entry], warnings: list[str]) -> tuple[TimeUnit, lis
     return "run", [Point(at, e.value_mg, e.origin, e.dof) for at, e in enumerate(entries, 1)]
 
 
+def _of_one_kind(runs: list[_Entry], warnings: list[str]) -> list[_Entry]:
+    """The difference between a mass and a conventional mass must not count as a change."""
+    without_air = next((run for run in runs if not run.is_mass), None)
+    if without_air is None or not any(run.is_mass for run in runs):
+        return runs
+    cause = f"{without_air.origin}: this run gives only the conventional mass of '{runs[0].name}'"
+    if lacking := [run.origin for run in runs if run.is_mass and run.conventional_mg is None]:
+        warnings.append(f"{cause}. Check that {lacking[0]} gives the same kind of mass.")
+    else:
+        warnings.append(
+            f"{cause}, so its chart shows conventional masses. Enter its mean as the "
+            "'conventional correction'."
+        )
+    return [
+        run if run.conventional_mg is None else run._replace(value_mg=run.conventional_mg)
+        for run in runs
+    ]
+
+
 def _history(entries: list[_Entry], baseline: int | None, warnings: list[str]) -> History:
     series: dict[tuple[Kind, str], list[_Entry]] = {}
     for entry in entries:
@@ -150,7 +177,7 @@ def _history(entries: list[_Entry], baseline: int | None, warnings: list[str]) -
         if len(runs) < 2:
             warnings.append(f"'{name}' has only one run, so it gets no chart.")
             continue
-        unit, points = _in_order(runs, warnings)
+        unit, points = _in_order(_of_one_kind(runs, warnings), warnings)
         used = min(baseline or len(points), len(points))
         if kind == "check":
             checks.append(check_chart(name, unit, points, used))

@@ -46,8 +46,9 @@ def _accepted(history: "History") -> Iterator[Block]:
     yield Table("Balances", columns)
     yield Text(
         "In the next job, enter a check standard's mean as its 'correction', and leave "
-        "'u correction' empty. Copy the balances' figures into the table 'balances', under the "
-        "same headers."
+        "'u correction' empty. The mean is a correction of the mass, unless the runs compared "
+        "conventional masses without air. Copy the balances' figures into the table 'balances', "
+        "under the same headers."
     )
 
 
