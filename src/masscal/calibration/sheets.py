@@ -81,6 +81,19 @@ def _records(records: Sequence[object]) -> Sheet:
     return [header, *([getattr(record, key) for key in keys] for record in records)]
 
 
+def _certified(result: "Calibration") -> Sheet:
+    """What a certificate states beyond the sheet `results`, whose layout is fixed."""
+    header = ["name", "certified U [mg]", "conventional certified U [mg]", "U of the verdict [mg]"]
+    rows: list[list[object]] = [[*header, "acceptance limit [mg]", "probability", "outcome"]]
+    for one in result.weights:
+        if one.role == "unknown" and one.certified_u_mg is not None:
+            keys = ("certified_u_mg", "acceptance_limit_mg", "probability", "outcome")
+            conventional = one.conventional and one.conventional.certified_u_mg
+            verdict = (getattr(one.conformity, key, None) for key in keys)
+            rows.append([one.name, one.certified_u_mg, conventional, *verdict])
+    return rows
+
+
 def _budget(estimates: Sequence[Estimate]) -> Sheet:
     sources = list(dict.fromkeys(source for one in estimates for source in one.budget_mg2))
     rows = ((one.name, *map(one.budget_mg2.get, sources)) for one in estimates)
@@ -92,6 +105,7 @@ def workbook_sheets(result: "Calibration") -> dict[str, Sheet]:
     tables: dict[str, Sheet] = {
         "results": _results(result),
         "warnings": [("warning",), *((text,) for text in result.warnings)],
+        "certified": _certified(result),
         "covariance": _matrix("[mg2]", names, result.covariance_mg2),
         "conventional covariance": _matrix("[mg2]", names, _conventional_covariance(result)),
         "correlation": _matrix("[1]", names, result.correlation),
