@@ -224,3 +224,10 @@ def test_the_remarks_name_a_slip(issue):
     assert "the conventional correction of '1 kg' would be 0.524 mg" in remarks
     assert "The data as found may hold a slip" in issue(one_weight(), found=slipped).remarks
     assert "slip" not in issue(one_weight()).remarks
+
+
+def test_the_remarks_name_a_density_that_differs_as_found(issue):
+    brass = with_row(as_found(), "weights", 1, density_kg_m3=None, material="brass")
+    assert "density of '1 kg' is not the same" in issue(one_weight(), found=brass).remarks
+    by_volume = with_row(as_found(), "weights", 1, density_kg_m3=None, volume_cm3=125.0)
+    assert "not the same" not in issue(one_weight(), found=by_volume).remarks

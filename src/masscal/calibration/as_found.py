@@ -1,15 +1,18 @@
 """The calibration of the same weights as they arrived, before they were cleaned or adjusted."""
 
+import math
 import os
 from collections.abc import Callable
 from pathlib import Path
 
+from masscal.calibration.assumptions import weights_as_used
 from masscal.calibration.document import load_result
 from masscal.calibration.fitting import calibrate
 from masscal.calibration.result import Calibration
 from masscal.errors import InputError
 from masscal.io import load
 from masscal.job import Job
+from masscal.job.climate import is_in_air
 from masscal.job.paths import beside
 from masscal.job.places import place
 
@@ -41,6 +44,28 @@ def as_found_result(
         return None
     _require_same_weights(result.job, given.job)
     return given
+
+
+def with_other_densities(left: Calibration, found: Calibration) -> list[str]:
+    """The weights whose buoyancy was corrected with one density as found and another as left."""
+    if not (is_in_air(left.job) and is_in_air(found.job)):
+        return []
+
+    def densities(result: Calibration) -> dict[str, float]:
+        return {
+            weight.name: density
+            for weight in weights_as_used(result)
+            if weight.role == "unknown"
+            and (
+                density := weight.nominal_mg / weight.volume_cm3
+                if weight.volume_cm3
+                else weight.density_kg_m3
+            )
+        }
+
+    before, after = densities(found), densities(left)
+    common = (name for name in after if name in before)
+    return [name for name in common if not math.isclose(before[name], after[name], rel_tol=1e-3)]
 
 
 def _require_same_weights(left: Job, found: Job) -> None:
