@@ -193,6 +193,11 @@ double Bounder::promise(int entry) const {
   return relaxation_.leverages[entry] * relaxation_.gains[entry] * use;
 }
 
+double Bounder::leverage(const Box::Cell& cell) const {
+  return std::inner_product(relaxation_.counts + cell.begin, relaxation_.counts + cell.end,
+                            relaxation_.leverages + cell.begin, 0.0);
+}
+
 int Bounder::room(const Box& box, std::size_t cell, int begin, int end) const {
   int sum = 0;
   double best = 0;

@@ -29,6 +29,10 @@ class Bounder {
   [[nodiscard]] double promise(const Box::Cell& cell) const;
   // The same for one entry.
   [[nodiscard]] double promise(int entry) const;
+  // In a whole scheme, no weighing has a leverage above 1.
+  [[nodiscard]] double leverage(int entry) const { return relaxation_.leverages[entry]; }
+  // That of all the weighings of a cell together.
+  [[nodiscard]] double leverage(const Box::Cell& cell) const;
   // The most weighings that some entries of a cell can have together.
   [[nodiscard]] int room(const Box& box, std::size_t cell, int begin, int end) const;
   [[nodiscard]] int best_entry(int begin, int end) const;

@@ -35,15 +35,23 @@ class PartialScheme {
   }
 
   // The candidate whose addition gives the least cost, and that cost: the loss, raised by
-  // `penalty` for the squares of what an orthogonal scheme must have as zero.
+  // `penalty` for the squares of what an orthogonal scheme must have as zero, and for each weighing
+  // that a robust scheme could not lose.
   std::pair<int, double> best_addition(double penalty) {
     invert();
+    const Constraints& constraints = space_.problem.constraints;
     const double disorder = products_.squaredNorm();
+    if (constraints.robust) {
+      list_essential();
+    }
     std::pair<int, double> best{-1, 0};
     for (int j = 0; j < space_.size(); ++j) {
       if (counts[j] < space_.candidates[j].most) {
         double cost = loss_with(j);
-        if (penalty > 0) {
+        if (constraints.robust) {
+          cost *= 1 + 5 * penalty * essential_with(j);
+        }
+        if (constraints.orthogonal) {
           cost *= 1 + penalty * (disorder + disorder_added(space_.candidates[j].coefficients));
         }
         if (best.first < 0 || cost < best.second) {
@@ -117,6 +125,31 @@ class PartialScheme {
     return space_.problem.loss == Loss::worst ? worst + 1e-3 * sum : sum;
   }
 
+  // A weighing that no other can replace has a leverage of 1.
+  static bool is_essential(double leverage) { return leverage > 1 - 1e-4; }
+
+  void list_essential() {
+    essential_.clear();
+    for (int j = 0; j < space_.size(); ++j) {
+      const double variance = counts[j] == 1 ? apply(space_.candidates[j].coefficients) : 0;
+      if (is_essential(weighting_.precisions[j] * variance)) {
+        essential_.emplace_back(j, variance);
+      }
+    }
+  }
+
+  // Their number once the candidate is added. It must follow loss_with, which sets u_.
+  [[nodiscard]] int essential_with(int candidate) const {
+    const double own = dot(space_.candidates[candidate].coefficients);
+    const double gain = 1 / (1 / weighting_.precisions[candidate] + own);
+    int count = is_essential(own * gain) ? 1 : 0;
+    for (const auto& [j, variance] : essential_) {
+      const double cross = dot(space_.candidates[j].coefficients);
+      count += is_essential(weighting_.precisions[j] * (variance - gain * cross * cross)) ? 1 : 0;
+    }
+    return count;
+  }
+
   [[nodiscard]] double disorder_added(const Row& row) const {
     double sum = 0;
     for (int a = 0; a < p_; ++a) {
@@ -138,6 +171,7 @@ class PartialScheme {
   double root_ = 1;  // of the determinant of the covariance
   std::vector<double> importances_;
   std::vector<double> variances_;
+  std::vector<std::pair<int, double>> essential_;  // candidates, with the variance of their fit
 };
 
 }  // namespace
@@ -172,7 +206,7 @@ Guess improve_by_exchange(const Space& space, const Weighting& weighting, std::u
       chosen.push_back(j);
     }
   }
-  const double penalty = space.problem.constraints.orthogonal ? 0.01 * (1U << seed % 6) : 0;
+  const double penalty = 0.01 * (1U << seed % 6);
   double cost = std::numeric_limits<double>::max();
   for (int step = 0, idle = 0; idle < left && go_on(); ++step) {
     int& held = chosen[step % left];

@@ -157,11 +157,13 @@ Explorer::Outcome Explorer::examine(Level& at) {
     incumbent_.offer(box.plan, first_scheme(box));
     return Outcome::closed;
   }
-  if (!admit(at)) {
+  Choice choice;
+  if (!admit(at) || (space_.problem.constraints.robust && !find_backup(box, choice))) {
     return Outcome::closed;
   }
-  if (by_rows_) {
-    split_row(box);
+  choice = choice.cell >= 0 ? choice : choose_row(box);
+  if (choice.cell >= 0) {
+    split_row(box, choice);
   } else {
     split_column(at);
   }
@@ -207,22 +209,68 @@ bool Explorer::can_reach_rank(Level& at) const {
   return rest.total >= missing + (space_.problem.constraints.robust ? 1 : 0);
 }
 
-void Explorer::split_row(Box& box) {
-  const int cell = static_cast<int>(box.cells.size()) - 1;
-  const auto [begin, end, total] = box.cells[cell];
-  int chosen = begin;
-  double best = 0;
-  for (int j = begin; j < end; ++j) {
-    if (const double promise = box.entries[j].most > 0 ? bounder_.promise(j) : 0; promise > best) {
-      best = promise;
-      chosen = j;
+// The relaxation knows nothing of robustness. If it depends on a cell of one weighing, then another
+// cell must take a row that its present rows do not span, and the best such row is to be cut off.
+// Returns false if there is none. The leverages only say where to look; the spans are exact.
+bool Explorer::find_backup(const Box& box, Choice& choice) const {
+  for (const Box::Cell& needed : box.cells) {
+    if (needed.total > 1 || !(bounder_.leverage(needed) > 0.999)) {
+      continue;
+    }
+    const auto for_others = [&](const auto& visit) {
+      for (int c = 0; c < static_cast<int>(box.cells.size()); ++c) {
+        for (int j = box.cells[c].begin; &box.cells[c] != &needed && j < box.cells[c].end; ++j) {
+          if (box.entries[j].most > 0) {
+            visit(c, j, space_.candidates[box.entries[j].candidate].coefficients);
+          }
+        }
+      }
+    };
+    Span span(space_.parameters());
+    for_others([&](int c, int j, const Row& row) {
+      if (box.entries[j].count > 1e-3 || box.cells[c].end - box.cells[c].begin == 1) {
+        span.add(row);
+      }
+    });
+    if (span.deficiency() > 0) {
+      for_others([&](int c, int j, const Row& row) {
+        if (!span.contains(row)) {
+          choice.consider(c, j, bounder_.promise(j));
+        }
+      });
+      return choice.cell >= 0;
     }
   }
-  const int others =
-      bounder_.room(box, cell, begin, chosen) + bounder_.room(box, cell, chosen + 1, end);
-  box.split = {cell, begin + 1, std::max(total - others, 0),
-               bounder_.room(box, cell, chosen, chosen + 1)};
-  std::swap(box.entries[begin], box.entries[chosen]);
+  return true;
+}
+
+// A search by columns cuts off a candidate only if the relaxation gains much from a fraction of it.
+// That shows in a leverage which no whole weighing can have.
+Explorer::Choice Explorer::choose_row(const Box& box) const {
+  Choice choice;
+  const int last = static_cast<int>(box.cells.size()) - 1;
+  for (int c = by_rows_ ? last : 0; c <= last; ++c) {
+    const auto [begin, end, total] = box.cells[c];
+    for (int j = begin; j < end; ++j) {
+      const Box::Entry& entry = box.entries[j];
+      if (entry.most > 0 &&
+          (by_rows_ || (end - begin > 1 && entry.count > 0 && bounder_.leverage(j) > 1.1))) {
+        choice.consider(c, j, bounder_.promise(j));
+      }
+    }
+  }
+  return choice;
+}
+
+void Explorer::split_row(Box& box, const Choice& choice) {
+  const auto [begin, end, total] = box.cells[choice.cell];
+  const auto room = [&](int from, int to) { return bounder_.room(box, choice.cell, from, to); };
+  const int others = room(begin, choice.entry) + room(choice.entry + 1, end);
+  box.split = {choice.cell, begin + 1, std::max(total - others, 0),
+               room(choice.entry, choice.entry + 1)};
+  // The other entries stay in their order.
+  const auto entries = box.entries.begin();
+  std::rotate(entries + begin, entries + choice.entry, entries + choice.entry + 1);
 }
 
 // Of the cells that hold up the next stage, the one whose weighings matter most goes first. That

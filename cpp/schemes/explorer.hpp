@@ -47,11 +47,26 @@ class Explorer {
     Span span;
   };
 
+  // The entry that is to be cut off alone.
+  struct Choice {
+    void consider(int its_cell, int its_entry, double its_promise) {
+      if (cell < 0 || its_promise > promise) {
+        *this = {its_cell, its_entry, its_promise};
+      }
+    }
+
+    int cell = -1;  // none
+    int entry = 0;
+    double promise = 0;
+  };
+
   Outcome examine(Level& at);
   void enter(const Box& box);
   bool admit(Level& at);
   bool can_reach_rank(Level& at) const;
-  void split_row(Box& box);
+  bool find_backup(const Box& box, Choice& choice) const;
+  [[nodiscard]] Choice choose_row(const Box& box) const;
+  void split_row(Box& box, const Choice& choice);
   void split_column(Level& at);
   bool follow_row(const Level& whole, Level& part, int count);
   void branch(std::size_t depth);
