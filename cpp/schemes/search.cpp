@@ -98,7 +98,7 @@ struct Search::State {
 
   void start(const std::function<bool()>& go_on);
   void guess(int plan, const std::function<bool()>& go_on);
-  void wander(int plan, Counts near, Clock::time_point deadline);
+  void wander(Clock::time_point deadline, int any_plan, const Incumbent::Best& start);
 
   Space space;
   Symmetry symmetry;
@@ -109,16 +109,17 @@ struct Search::State {
   std::size_t tickets = 0;
   std::uint64_t nodes = 0;
   std::uint64_t seeds = 1000;
+  Clock::duration wandered{};  // in this run
   double first_height = 0;
   bool started = false;
 };
 
-// A fixed amount of work, about a twentieth of a second, shared among the plans.
+// A fixed amount of work, about a tenth of a second, shared among the plans.
 void Search::State::guess(int plan, const std::function<bool()>& go_on) {
   const Space& merged = symmetry.merged;
   const double work = static_cast<double>(plans.size()) * plans[plan].weighings *
                       (merged.size() + 30) * merged.parameters();
-  const double tries = std::clamp(1.5e6 / work, 1.0, merged.size() * merged.size() / 64.0 + 2);
+  const double tries = std::clamp(3e6 / work, 1.0, merged.size() * merged.size() / 64.0 + 2);
   for (std::uint64_t seed = 0; static_cast<double>(seed) < tries && (seed == 0 || go_on());
        ++seed) {
     const Guess found = improve_by_exchange(merged, plans[plan], seed, go_on);
@@ -128,10 +129,15 @@ void Search::State::guess(int plan, const std::function<bool()>& go_on) {
   }
 }
 
-// Walks from scheme to scheme by small changes, and accepts one that is a little worse.
-void Search::State::wander(int plan, Counts near, Clock::time_point deadline) {
-  const auto go_on = [&] { return Clock::now() < deadline; };
-  for (double loss = std::numeric_limits<double>::infinity(); go_on();) {
+// Walks from scheme to scheme by small changes, and accepts one that is a little worse. It does so
+// for a slice, but in a large problem a single change may take up to ten.
+void Search::State::wander(Clock::time_point deadline, int any_plan, const Incumbent::Best& start) {
+  const auto begun = Clock::now();
+  const auto go_on = [&] { return Clock::now() < std::min(deadline, begun + 10 * slice); };
+  const int plan = start.plan < 0 ? any_plan : start.plan;
+  Counts near = start.counts;
+  double loss = std::numeric_limits<double>::infinity();
+  while (Clock::now() < std::min(deadline, begun + slice)) {
     Guess found = improve_by_exchange(symmetry.merged, plans[plan], ++seeds, go_on, near);
     if (found.loss < incumbent.cutoff(plan) * 1.01) {
       incumbent.offer(plan, found.counts);
@@ -141,6 +147,7 @@ void Search::State::wander(int plan, Counts near, Clock::time_point deadline) {
       near = std::move(found.counts);
     }
   }
+  wandered += Clock::now() - begun;
 }
 
 void Search::State::start(const std::function<bool()>& go_on) {
@@ -201,7 +208,8 @@ void Search::run(const SearchOptions& options) {
   }
 
   const auto begun = Clock::now();
-  int wandered = 1;
+  state.wandered = slice;
+  bool from_best = false;
   while (Frontier* const tree = state.next_tree(&Frontier::seconds)) {
     done = static_cast<std::uint64_t>(closed() * whole);
     if (!go_on()) {
@@ -213,16 +221,17 @@ void Search::run(const SearchOptions& options) {
     // Short turns at first go through many of the least bounds, which closes the gap early.
     const auto turn = std::min<Clock::duration>((now - begun) / 200, slice);
     std::vector<std::vector<Box>> results(count);
-    // A better scheme makes the rest of the proof much shorter, so part of the time goes on that.
-    const bool wanders = now - begun > 8 * wandered * slice / explorers.size();
-    wandered += wanders ? 1 : 0;
-    const Incumbent::Best near = wandered % 2 == 0 ? state.incumbent.best() : Incumbent::Best{};
-    parallel_for(count + (wanders ? 1 : 0), options.threads, [&](std::size_t index, int worker) {
-      if (index == count) {
-        state.wander(near.plan < 0 ? tree->open.back().plan : near.plan, near.counts,
-                     std::min(deadline, Clock::now() + slice));
+    // A better scheme makes the rest of the proof much shorter, so an eighth of the time goes on
+    // that. The walks start in turn from the best scheme and from a random one.
+    const std::size_t walks = (now - begun) * explorers.size() > 8 * state.wandered ? 1 : 0;
+    from_best = from_best != (walks > 0);
+    const Incumbent::Best start = from_best ? state.incumbent.best() : Incumbent::Best{};
+    parallel_for(walks + count, options.threads, [&](std::size_t task, int worker) {
+      if (task < walks) {
+        state.wander(deadline, tree->open.back().plan, start);
         return;
       }
+      const std::size_t index = task - walks;
       const Box& box = tree->open[first + index];
       if (worker == 0 ? !go_on() : stopped.load()) {
         results[index] = {box};
