@@ -1,6 +1,7 @@
 """Enumeration against batched numpy, and the proof against SCIP. One thread unless it is named."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from masscal import schemes
 DECADE = schemes.Problem([1000, 500, 200, 200, 100, 100], weighings=14)
 THIRD_100 = schemes.Problem([1000, 500, 200, 200, 100, 100, 100], weighings=14)
 DOUBLED = schemes.Problem([1000, 1000, 500, 500, 200, 200, 100, 100], weighings=14)
+TWO_DECADES = schemes.Problem([1000, 500, 200, 200, 100, 50, 20, 20, 10, 10], weighings=20)
 ENUMERATION = "enumeration of 817 190 schemes, per scheme"
 PROOF = "proof for 32 comparisons, 14 weighings"
 SCIP_LIMIT_S = 20
@@ -96,14 +98,27 @@ def test_proof_scip(measure, note):
     assert bound - 1e-4 <= 0.594771689498 <= loss + 1e-12
 
 
+HARD_PROOFS = {
+    "a doubled decade, absolute": (DOUBLED, 0.632248718520),
+    "a doubled decade, relative": (replace(DOUBLED, loss="relative"), 22.2708791209),
+    "a doubled decade, worst": (replace(DOUBLED, loss="worst"), 5 / 51),
+    "eight equal weights, absolute": (schemes.Problem([1] * 8, weighings=12), 1.08502252252),
+    "two decades, absolute": (TWO_DECADES, 0.733257142857),
+    "two decades, relative": (replace(TWO_DECADES, loss="relative"), 1617.98399787),
+    "two decades, worst": (replace(TWO_DECADES, loss="worst"), 0.0903885714286),
+}
+
+
 @pytest.mark.parametrize("threads", [2, 1])
-def test_proof_of_104_comparisons(measure, threads):
+@pytest.mark.parametrize("name", HARD_PROOFS)
+def test_hard_proof(measure, name, threads):
+    problem, loss = HARD_PROOFS[name]
     found = measure(
-        "proof for 104 comparisons, 14 weighings (target about 10 s on two cores)",
+        f"proof for {name} (target 15 s on two cores)",
         f"masscal, threads={threads}",
-        lambda: schemes.design(DOUBLED, threads=threads),
-        rounds=3,
+        lambda: schemes.design(problem, threads=threads, time_limit_s=60),
+        rounds=1,
         warmup=0,
     )
     assert found.proved_optimal
-    assert found.scheme.loss == pytest.approx(0.632248718520, abs=1e-12)
+    assert found.scheme.loss == pytest.approx(loss, rel=1e-11)

@@ -249,6 +249,14 @@ bool Explorer::find_backup(const Box& box, Choice& choice) const {
 Explorer::Choice Explorer::choose_row(const Box& box) const {
   Choice choice;
   const int last = static_cast<int>(box.cells.size()) - 1;
+  if (by_rows_) {
+    for (const int j : orthogonality_.repairs(box)) {
+      choice.consider(last, j, bounder_.promise(j));
+    }
+    if (choice.cell >= 0) {
+      return choice;
+    }
+  }
   for (int c = by_rows_ ? last : 0; c <= last; ++c) {
     const auto [begin, end, total] = box.cells[c];
     for (int j = begin; j < end; ++j) {

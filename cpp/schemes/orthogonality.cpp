@@ -80,4 +80,31 @@ bool Orthogonality::narrow(Box& box) {
   return true;
 }
 
+std::vector<int> Orthogonality::repairs(const Box& box) const {
+  std::vector<int> fewest;
+  std::vector<int> found;
+  for (std::size_t a = 1; a < columns_.size(); ++a) {
+    for (std::size_t b = 0; b < a; ++b) {
+      const auto term = [&](int entry) {
+        const int j = box.entries[entry].candidate;
+        return columns_[a][j] * columns_[b][j];
+      };
+      int product = 0;
+      for (auto cell = box.cells.begin(); cell + 1 != box.cells.end(); ++cell) {
+        product += cell->total * term(cell->begin);
+      }
+      found.clear();
+      for (int j = box.cells.back().begin; product != 0 && j < box.cells.back().end; ++j) {
+        if (box.entries[j].most > 0 && term(j) * product < 0) {
+          found.push_back(j);
+        }
+      }
+      if (!found.empty() && (fewest.empty() || found.size() < fewest.size())) {
+        fewest.swap(found);
+      }
+    }
+  }
+  return fewest;
+}
+
 }  // namespace masscal::schemes

@@ -17,6 +17,11 @@ class Orthogonality {
   // candidate that would take a product too far from zero.
   bool narrow(Box& box);
 
+  // For a box in which every cell but the last is one row. Of the products that those rows leave
+  // away from zero, takes the one that the fewest entries can bring back, and returns these
+  // entries.
+  [[nodiscard]] std::vector<int> repairs(const Box& box) const;
+
  private:
   // The least and the greatest that a weighing of a cell adds to a sum.
   struct Reach {

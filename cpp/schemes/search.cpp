@@ -14,6 +14,7 @@ namespace {
 // The threads meet after so many boxes each, and no box keeps a thread for longer than a slice.
 constexpr std::size_t boxes_per_thread = 8;
 constexpr std::chrono::milliseconds slice(10);
+constexpr std::chrono::microseconds shortest_turn(500);
 
 // The numbers of weighings to try: one, unless a total of readings leaves the choice.
 std::vector<Weighting> make_plans(const Space& space, const Space& merged) {
@@ -219,7 +220,7 @@ void Search::run(const SearchOptions& options) {
     const std::size_t count = tree->line_up(boxes_per_thread * explorers.size(), state.incumbent);
     const std::size_t first = tree->open.size() - count;
     // Short turns at first go through many of the least bounds, which closes the gap early.
-    const auto turn = std::min<Clock::duration>((now - begun) / 200, slice);
+    const auto turn = std::clamp<Clock::duration>((now - begun) / 200, shortest_turn, slice);
     std::vector<std::vector<Box>> results(count);
     // A better scheme makes the rest of the proof much shorter, so an eighth of the time goes on
     // that. The walks start in turn from the best scheme and from a random one.

@@ -26,6 +26,9 @@ HOPELESS = Problem([1] * 9, weighings=17)
 @pytest.mark.parametrize("threads", [2, 7])
 def test_threads_do_not_matter(threads):
     assert schemes.design(WITH_TIES, threads=threads) == schemes.design(WITH_TIES, threads=1)
+    # The tree of columns proves this one, which has several optima.
+    large = replace(DOUBLED, loss="relative")
+    assert schemes.design(large, threads=threads) == schemes.design(large, threads=1)
     assert schemes.rank(DECADE, 30, threads=threads) == schemes.rank(DECADE, 30, threads=1)
 
 
