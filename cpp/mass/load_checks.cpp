@@ -1,5 +1,6 @@
 #include "mass/load_checks.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <set>
 
@@ -37,7 +38,9 @@ void check_capacity(const Job& job, const Balance& balance, const Weighing& weig
 }
 
 // About what a load adds to the indication, from all that the job says of its weights.
-double expected_indication(const Job& job, const Weighing& weighing, const Members& load) {
+// An unknown weight has been adjusted to its nominal value either in mass or in conventional mass.
+double expected_indication(const Job& job, const Weighing& weighing, const Members& load,
+                           bool adjusted_conventionally = false) {
   double sum = 0.0;
   for (const std::size_t member : load) {
     const Weight& weight = job.weights[member];
@@ -45,7 +48,10 @@ double expected_indication(const Job& job, const Weighing& weighing, const Membe
     if (weight.role != Role::unknown) {
       sum += weight.conventional_correction_mg.value_or(weight.correction_mg.value.value_or(0.0));
     }
-    if (!weighing.in_vacuum && !weight.conventional_correction_mg) {
+    const bool is_conventional = weight.role == Role::unknown
+                                     ? adjusted_conventionally
+                                     : weight.conventional_correction_mg.has_value();
+    if (!weighing.in_vacuum && !is_conventional) {
       const double density = weight.density_kg_m3.value.value_or(
           density_of_material(weight.material).value.value_or(conventional_density_kg_m3));
       const double volume = weight.volume_cm3.value.value_or(weight.nominal_mg / density);
@@ -84,8 +90,14 @@ void check_unequal_sides(const Job& job, const Weighing& weighing, std::size_t s
   const Members& minus = weighing.loads[step];
   const double mismatch = std::abs(nominal_difference(job, weighing, step));
   const double load = nominal_of(job, plus);
+  const auto expected_if = [&](bool conventional) {
+    return expected_indication(job, weighing, plus, conventional) -
+           expected_indication(job, weighing, minus, conventional);
+  };
   const double expected =
-      expected_indication(job, weighing, plus) - expected_indication(job, weighing, minus);
+      std::min(expected_if(false), expected_if(true), [&](double one, double other) {
+        return std::abs(measured_mg - one) < std::abs(measured_mg - other);
+      });
   const double unexplained = std::abs(measured_mg - expected);
   const std::string finding =
       "the nominal masses of the sides differ: " + describe(job, plus) + " is " + in_grams(load) +

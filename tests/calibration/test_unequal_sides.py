@@ -91,3 +91,18 @@ def test_an_odd_remainder_may_hide_in_the_correction():
     result = masscal.calibrate(Job(weights, (Comparison(("B",), ("A",), -0.63, 0.1),)))
     assert result["B"].correction_mg == pytest.approx(-3.0)
     assert warning_with(result, "should then be about")
+
+
+def test_a_light_weight_may_be_adjusted_in_conventional_mass():
+    """This pound of aluminium shows as 453.592 37 g, although its mass is 134 mg more."""
+    weights = (
+        Weight("A", 453e3, "reference", 0.0, 0.1, density_kg_m3=8000.0),
+        Weight("lb", 453_592.37, material="aluminium"),
+    )
+    row = Comparison(("lb",), ("A",), 592.37, 0.1, air_density_kg_m3=1.2)
+    job = Job(weights, (row,), balances=(Balance("b", indicates="conventional"),))
+    result = masscal.calibrate(job)
+    assert result["lb"].conventional.correction_mg == pytest.approx(0.0, abs=1e-3)
+    assert not warning_with(result, "should then be about")
+    missed = masscal.calibrate(with_row(job, "comparisons", 0, difference_mg=692.37))
+    assert warning_with(missed, "should then be about 592.37 mg")
