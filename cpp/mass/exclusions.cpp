@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <set>
+#include <unordered_map>
 #include <unordered_set>
 
 #include "mass/cycles.hpp"
@@ -158,6 +159,94 @@ std::vector<bool> excluded_rows(const Job& job, std::string_view table) {
     marks[row] = marks[row] || sequences.count(job.readings[row].sequence) > 0;
   }
   return marks;
+}
+
+std::vector<std::string> comparison_names(const Job& job) {
+  std::unordered_map<std::string_view, std::size_t> positions;
+  for (const Weight& weight : job.weights) {
+    positions.emplace(weight.name, positions.size());
+  }
+  // The weights of a load are in the order of their table. An excluded row may name others too.
+  const auto position = [&](const std::string& name) {
+    const auto entry = positions.find(name);
+    return entry == positions.end() ? positions.size() : entry->second;
+  };
+  const auto described = [&](Load load) {
+    std::stable_sort(load.begin(), load.end(), [&](const auto& one, const auto& other) {
+      return position(one) < position(other);
+    });
+    std::string text;
+    for (const std::string& name : load) {
+      text += (text.empty() ? "" : " + ") + name;
+    }
+    return text;
+  };
+  std::unordered_map<std::string, int> repeats;
+  std::vector<std::string> names;
+  names.reserve(job.comparisons.size());
+  for (const Comparison& row : job.comparisons) {
+    std::string name = row.name;
+    if (name.empty()) {
+      name = described(row.plus) + " vs " + described(row.minus);
+      if (const int count = ++repeats[name]; count > 1) {
+        name += " #" + std::to_string(count);
+      }
+    }
+    names.push_back(std::move(name));
+  }
+  return names;
+}
+
+std::vector<std::size_t> reading_numbers(const Job& job) {
+  std::unordered_map<std::string_view, std::size_t> counts;
+  std::vector<std::size_t> numbers;
+  numbers.reserve(job.readings.size());
+  for (const Reading& reading : job.readings) {
+    numbers.push_back(++counts[reading.sequence]);
+  }
+  return numbers;
+}
+
+std::string reading_name(const std::string& sequence, std::size_t number) {
+  return sequence + ", reading " + std::to_string(number);
+}
+
+LostInputs::LostInputs(const Job& job) {
+  // An excluded reading can take any other of its sequence with it.
+  const std::vector<bool> is_out = excluded_rows(job, "readings");
+  for (std::size_t row = 0; row < is_out.size(); ++row) {
+    if (is_out[row]) {
+      subjects_.insert(job.readings[row].sequence);
+    }
+  }
+  if (!subjects_.empty()) {
+    const std::unordered_set<std::string> sequences = subjects_;
+    const std::vector<std::size_t> numbers = reading_numbers(job);
+    for (std::size_t row = 0; row < numbers.size(); ++row) {
+      if (const std::string& sequence = job.readings[row].sequence; sequences.count(sequence) > 0) {
+        subjects_.insert(reading_name(sequence, numbers[row]));
+      }
+    }
+  }
+  std::vector<std::string> names;
+  for (std::size_t row = 0; row < job.comparisons.size(); ++row) {
+    if (!job.comparisons[row].excluded.empty()) {
+      if (names.empty()) {
+        names = comparison_names(job);
+      }
+      subjects_.insert(names[row]);
+    }
+  }
+}
+
+bool LostInputs::may_hold(const std::string& input) const {
+  constexpr std::string_view of = " of ";
+  for (auto at = input.find(of); at != std::string::npos; at = input.find(of, at + 1)) {
+    if (subjects_.count(input.substr(at + of.size())) > 0) {
+      return true;
+    }
+  }
+  return false;
 }
 
 void check_reasons(const Job& job) {

@@ -10,7 +10,9 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
+#include <unordered_set>
 #include <vector>
 
 #include "masscal/layout.hpp"
@@ -20,6 +22,25 @@ namespace masscal {
 // For each row of the table: whether it is excluded, itself or with its sequence. The list is
 // empty for a table that has no such column. The cells of an excluded row are not checked.
 std::vector<bool> excluded_rows(const Job& job, std::string_view table);
+
+// The tables `correlations`, `distributions` and `terms` refer to rows by these names and numbers.
+// Excluded rows count too, so that excluding one row does not give its name to the next.
+std::vector<std::string> comparison_names(const Job& job);
+// For each row of `readings`: its number within its sequence, from 1.
+std::vector<std::size_t> reading_numbers(const Job& job);
+// "S1, reading 7"
+std::string reading_name(const std::string& sequence, std::size_t number);
+
+// Tells whether an input that the model lacks may have been lost with an excluded row. What the job
+// says of such an input is left out with it.
+class LostInputs {
+ public:
+  explicit LostInputs(const Job& job);
+  [[nodiscard]] bool may_hold(const std::string& input) const;
+
+ private:
+  std::unordered_set<std::string> subjects_;
+};
 
 // Refuses a word such as "no", which is not a reason and may mean that the row is to be used.
 void check_reasons(const Job& job);

@@ -5,6 +5,7 @@
 #include <string_view>
 #include <unordered_map>
 
+#include "mass/exclusions.hpp"
 #include "mass/limits.hpp"
 #include "mass/model_parts.hpp"
 #include "model/rounded_correlations.hpp"
@@ -71,24 +72,31 @@ Pairs resolve_pairs(const Job& job, const Graph& graph) {
     ids.emplace(input.name, static_cast<InputId>(ids.size()));
   }
   Pairs pairs;
+  const LostInputs lost(job);
   for (std::size_t row = 0; row < job.correlations.size(); ++row) {
     const Place place{"correlations", row};
-    const auto find = [&](const std::string& name) {
+    const auto find = [&](const std::string& name) -> std::optional<InputId> {
       for (const std::string& candidate : {"correction of " + name, name}) {
         if (const auto entry = ids.find(candidate); entry != ids.end()) {
           return entry->second;
         }
       }
+      if (lost.may_hold(name)) {
+        return std::nullopt;
+      }
       reject("'" + name + "' is neither a weight with a stated correction nor an uncertain input " +
                  "of the job, such as 'volume of " + job.weights.front().name + "'",
              place);
     };
-    const InputId first = find(job.correlations[row].first);
-    const InputId second = find(job.correlations[row].second);
+    const std::optional<InputId> first = find(job.correlations[row].first);
+    const std::optional<InputId> second = find(job.correlations[row].second);
+    if (!first || !second) {
+      continue;
+    }
     if (first == second) {
       reject("an input cannot be given a correlation with itself", place);
     }
-    const auto [entry, is_new] = pairs.emplace(std::minmax(first, second), row);
+    const auto [entry, is_new] = pairs.emplace(std::minmax(*first, *second), row);
     const double before = job.correlations[entry->second].coefficient;
     if (!is_new && before != job.correlations[row].coefficient) {
       reject("this pair already has the correlation " + to_text(before), place);
@@ -231,6 +239,7 @@ void apply_distributions(const Job& job, Graph& graph) {
   if (job.distributions.empty()) {
     return;
   }
+  const LostInputs lost(job);
   std::set<std::string> sources;
   std::unordered_map<std::string, std::vector<InputId>> called;  // by their name or their source
   for (InputId id = 0; id < static_cast<InputId>(graph.inputs().size()); ++id) {
@@ -260,7 +269,7 @@ void apply_distributions(const Job& job, Graph& graph) {
         reject(error.what(), place);
       }
     }
-    if (found.empty()) {
+    if (found.empty() && !lost.may_hold(wanted.input)) {
       std::string list;
       for (const std::string& source : sources) {
         list += (list.empty() ? "" : ", ") + source;

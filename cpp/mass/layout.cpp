@@ -41,14 +41,6 @@ std::string advice_on_unknown(const Job& job, const std::string& name) {
   return is_list ? "join the weights of a load with '+'" : "it is not in the table of weights";
 }
 
-std::string as_written(const Load& load) {
-  std::string text;
-  for (const std::string& name : load) {
-    text += (text.empty() ? "" : " + ") + name;
-  }
-  return text;
-}
-
 class Resolver {
  public:
   Resolver(const Job& job, Layout& layout)
@@ -60,29 +52,20 @@ class Resolver {
   }
 
   void add_comparisons() {
-    std::unordered_map<std::string, int> repeats;
+    std::vector<std::string> names = comparison_names(job_);
     for (std::size_t row = 0; row < job_.comparisons.size(); ++row) {
       const Comparison& comparison = job_.comparisons[row];
       Weighing weighing;
       weighing.place = {"comparisons", row};
       if (!comparison.excluded.empty()) {
-        const std::string name = comparison.name.empty() ? as_written(comparison.plus) + " vs " +
-                                                               as_written(comparison.minus)
-                                                         : comparison.name;
         layout_.warnings.push_back(
-            {exclusion_note("the comparison " + in_quotes(name), comparison.excluded),
+            {exclusion_note("the comparison " + in_quotes(names[row]), comparison.excluded),
              weighing.place});
         continue;
       }
       const Sides sides = resolve_sides(comparison.plus, comparison.minus, weighing.place);
       weighing.loads = {sides.minus, sides.plus};
-      weighing.name = comparison.name;
-      if (weighing.name.empty()) {
-        weighing.name = describe(job_, sides.plus) + " vs " + describe(job_, sides.minus);
-        if (const int count = ++repeats[weighing.name]; count > 1) {
-          weighing.name += " #" + std::to_string(count);
-        }
-      }
+      weighing.name = std::move(names[row]);
       weighing.balance = resolve_balance(comparison.balance, weighing.place);
       weighing.in_air = has_air(comparison.climate);
       weighing.in_vacuum = !has_buoyancy(comparison.climate);

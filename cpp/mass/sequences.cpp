@@ -4,6 +4,7 @@
 #include <map>
 
 #include "mass/cycles.hpp"
+#include "mass/exclusions.hpp"
 #include "mass/model_parts.hpp"
 #include "mass/validate.hpp"
 
@@ -55,18 +56,17 @@ void interpolate(Graph& graph, const std::vector<double>& times, const std::vect
   }
 }
 
-std::string label(const Weighing& sequence, std::size_t reading) {
-  return sequence.name + ", reading " + std::to_string(reading + 1);
-}
+// The subject of each reading's inputs.
+using Labels = std::vector<std::string>;
 
-std::vector<Air> air_of_readings(const ModelParts& parts, const Weighing& sequence) {
+std::vector<Air> air_of_readings(const ModelParts& parts, const Weighing& sequence,
+                                 const Labels& labels) {
   std::vector<Air> air;
   std::vector<bool> has_density;
   std::vector<bool> has_temperature;
   for (const std::size_t row : sequence.readings) {
     const Climate& climate = climate_of(parts.job, sequence, air.size());
-    air.push_back(
-        parts.atmosphere.at(sequence, climate, label(sequence, air.size()), {"readings", row}));
+    air.push_back(parts.atmosphere.at(sequence, climate, labels[air.size()], {"readings", row}));
     has_density.push_back(has_air(climate) || sequence.has_assumed_air);
     has_temperature.push_back(climate.temperature_c.value.has_value());
   }
@@ -83,12 +83,12 @@ std::vector<Air> air_of_readings(const ModelParts& parts, const Weighing& sequen
 
 // The indications as displayed, counted from the first so that a large load costs no digits.
 std::vector<NodeId> add_indications(const ModelParts& parts, const Weighing& sequence,
-                                    Pending& pending) {
+                                    const Labels& labels, Pending& pending) {
   const double zero = parts.job.readings[sequence.readings.front()].indication_mg;
   const double resolution = parts.layout.balances[sequence.balance].resolution_mg.value_or(0.0);
   std::vector<NodeId> displayed;
   for (const std::size_t row : sequence.readings) {
-    const std::string subject = label(sequence, displayed.size());
+    const std::string& subject = labels[displayed.size()];
     const Quantity indication = parts.inputs.add(
         {"indication of " + subject, "repeatability", parts.job.readings[row].indication_mg - zero},
         true);
@@ -104,15 +104,21 @@ std::vector<NodeId> add_indications(const ModelParts& parts, const Weighing& seq
   return displayed;
 }
 
-Pending add_sequence(const ModelParts& parts, std::size_t index) {
+Pending add_sequence(const ModelParts& parts, std::size_t index,
+                     const std::vector<std::size_t>& numbers) {
   const Weighing& sequence = parts.layout.weighings[index];
   const Balance& balance = parts.layout.balances[sequence.balance];
   Graph& graph = parts.model.graph;
   Pending pending;
   pending.weighing = index;
   pending.reduction = reduce(sequence);
-  const std::vector<Air> air = air_of_readings(parts, sequence);
-  const std::vector<NodeId> displayed = add_indications(parts, sequence, pending);
+  Labels labels;
+  labels.reserve(sequence.readings.size());
+  for (const std::size_t row : sequence.readings) {
+    labels.push_back(reading_name(sequence.name, numbers[row]));
+  }
+  const std::vector<Air> air = air_of_readings(parts, sequence, labels);
+  const std::vector<NodeId> displayed = add_indications(parts, sequence, labels, pending);
 
   pending.scale = parts.balances.scale(sequence);
   if (sequence.cycle == Cycle::double_substitution) {
@@ -140,7 +146,7 @@ Pending add_sequence(const ModelParts& parts, std::size_t index) {
       reading = reading * *pending.scale;
     }
     reading = plus(reading, loads[sequence.load_of_reading[at]].correction(air[at]));
-    reading = plus(reading, parts.inputs.error("convection of " + label(sequence, at), "convection",
+    reading = plus(reading, parts.inputs.error("convection of " + labels[at], "convection",
                                                u_convection, true));
     pending.corrected.push_back(reading.node);
   }
@@ -270,9 +276,10 @@ void settle_repeatability(const ModelParts& parts, const std::vector<const Pendi
 
 void add_sequences(const ModelParts& parts) {
   std::vector<Pending> sequences;
+  const std::vector<std::size_t> numbers = reading_numbers(parts.job);
   for (std::size_t index = 0; index < parts.layout.weighings.size(); ++index) {
     if (parts.layout.weighings[index].is_sequence()) {
-      sequences.push_back(add_sequence(parts, index));
+      sequences.push_back(add_sequence(parts, index, numbers));
     }
   }
   if (sequences.empty()) {

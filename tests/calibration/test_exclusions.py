@@ -10,7 +10,7 @@ from slip_study import slips_in
 
 import masscal
 from masscal.calibration import verify
-from masscal.job import Balance, Sequence
+from masscal.job import Balance, Comparison, Correlation, InputDistribution, Sequence
 from masscal.job.climate import climate_ranges
 
 REASON = "the door was opened"
@@ -78,6 +78,34 @@ def test_an_excluded_sequence_counts_as_a_deleted_one():
     result = masscal.calibrate(excluded)
     assert warning_with(result, "the sequence 'S2' is excluded, for this reason: a copy of S1.")
     assert not slips_in(result)
+
+
+def test_an_exclusion_does_not_move_a_correlation_to_other_comparisons():
+    """Rows 2 and 3 are one measurement, so the best mean of 1, 1 and 4 mg is 2.5 mg."""
+    rows = tuple(Comparison(("B",), ("A",), value, 1.0) for value in (9.0, 1.0, 1.0, 4.0))
+    names = [f"difference of B vs A{number}" for number in ("", " #2", " #3")]
+    job = replace(
+        lettered(()),
+        comparisons=rows,
+        correlations=(Correlation(*names[1:], 0.999999), Correlation(*names[:2], 0.0)),
+        distributions=(InputDistribution(names[0], "rectangular"),),
+    )
+    result = masscal.calibrate(with_row(job, "comparisons", 0, excluded=REASON))
+    assert result.combination("B - A").correction_mg == pytest.approx(2.5, abs=1e-5)
+
+
+def test_an_exclusion_does_not_move_a_correlation_to_other_readings():
+    """An import writes a reading that two cycles share twice, with a correlation of 1."""
+
+    def shared(*numbers):
+        pairs = ((f"indication of s, reading {n + k}" for k in (0, 1)) for n in numbers)
+        return tuple(Correlation(*pair, 1.0) for pair in pairs)
+
+    job = timed("ABA" * 4)
+    excluded = with_row(replace(job, correlations=shared(3, 6, 9)), "readings", 4, excluded=REASON)
+    assert_same(excluded, replace(without(job, "readings", 3, 4, 5), correlations=shared(6)))
+    with pytest.raises(masscal.InputError, match="reading 13' is neither"):
+        masscal.calibrate(replace(excluded, correlations=shared(12)))
 
 
 def test_a_dropout_can_be_excluded():
