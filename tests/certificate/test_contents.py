@@ -114,6 +114,11 @@ def test_only_the_customers_weights_have_results(issue):
     written = issue(result)
     own = [weight.name for weight in result.weights if weight.role == "unknown"]
     assert [row["Designation"] for row in tables(written)["Mass"]] == [*own, "500g + 200g"]
+    total = tables(written)["Conventional mass"][-1]
+    parts = sum(result[name].conventional.correction_mg for name in ("500g", "200g"))
+    assert total["Designation"] == "500g + 200g"
+    (correction,) = (text for heading, text in total.items() if heading.startswith("Correction"))
+    assert float(correction.replace("\N{MINUS SIGN}", "-")) == pytest.approx(parts, abs=1e-3)
     for word in ("check", "residual", "chi", "χ", "budget", "Monte Carlo", ".csv", "examples"):
         assert word not in written.text
 

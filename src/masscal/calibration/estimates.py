@@ -17,7 +17,7 @@ from masscal.job.places import locating
 from masscal.results.fields import Fields, Kind, budgets_in, records
 
 # "500g + 200g - 100g", or the coefficient of each weight by name.
-CombinationLike = str | Mapping[str, float]
+CombinationLike = str | Mapping[str, float] | Combination
 
 
 def combination_name(combination: Combination) -> str:
@@ -35,9 +35,7 @@ def parse_combination(text: str, names: Sequence[str]) -> Combination:
     return Combination(tuple(plus), tuple(minus), origin=f"the combination {text!r}")
 
 
-def coefficients_of(
-    combination: CombinationLike | Combination, names: Sequence[str]
-) -> tuple[str, Floats]:
+def coefficients_of(combination: CombinationLike, names: Sequence[str]) -> tuple[str, Floats]:
     """The combination's name, and its coefficient for each weight."""
     if isinstance(combination, str):
         combination = parse_combination(combination, names)

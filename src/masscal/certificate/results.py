@@ -48,12 +48,18 @@ def _lines(result: Calibration) -> dict[str, list[_Line]]:
         (found, _with_density(weight, found)) for found, weight in pairs if weight.role == "unknown"
     ]
     conventional = [_Line(f.conventional, w, f.conformity) for f, w in items if f.conventional]
-    sums = [_Line(one) for _, one in customer_combinations(result)]
+    combinations = list(customer_combinations(result))
+    sums = [_Line(one) for _, one in combinations]
     # Without a correction for buoyancy, the masses would only repeat the conventional masses.
     repeats = len(conventional) == len(items) and not corrects_buoyancy(result.job)
     if repeats or not states_mass(result):
         return {"conventional_mass": conventional + sums, "mass": []}
     masses = [_Line(found, weight) for found, weight in items]
+    conventional += (
+        _Line(result.combination(row, conventional=True))
+        for row, _ in combinations
+        if all(result[name].conventional for name in (*row.plus, *row.minus))
+    )
     return {"conventional_mass": conventional, "mass": masses + sums}
 
 
