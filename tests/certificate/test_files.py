@@ -15,7 +15,7 @@ from matplotlib.image import imsave
 import masscal
 from masscal import certificate, dcc
 from masscal.calibration import verify
-from masscal.job import Reading
+from masscal.job import Balance, Reading
 
 BOTH = pytest.mark.parametrize("suffix", [".pdf", ".html"])
 
@@ -231,3 +231,20 @@ def test_the_remarks_name_a_density_that_differs_as_found(issue):
     assert "density of '1 kg' is not the same" in issue(one_weight(), found=brass).remarks
     by_volume = with_row(as_found(), "weights", 1, density_kg_m3=None, volume_cm3=125.0)
     assert "not the same" not in issue(one_weight(), found=by_volume).remarks
+
+
+def test_only_the_references_and_balances_that_were_used_are_named(issue):
+    job = with_row(one_weight(), "comparisons", 0, balance="Comparator 1")
+    spare = replace(job.weights[0], name="Spare", serial_number="R-9", certificate=None)
+    failed = replace(job.comparisons[0], minus=("Spare",), balance="Broken", excluded="no power")
+    job = replace(
+        job,
+        weights=(*job.weights, spare),
+        comparisons=(*job.comparisons, failed),
+        balances=(*job.balances, Balance("Broken")),
+    )
+    written = issue(job, ".pdf")
+    for text in (written.text, attachments(written.path)["dcc.xml"].decode()):
+        assert [word in text for word in ("R-1", "Comparator 1")] == [True, True]
+        assert [word in text for word in ("R-9", "Broken")] == [False, False]
+    assert "the certificate of each reference" not in written.remarks

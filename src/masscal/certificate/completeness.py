@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from masscal.calibration import Calibration
 from masscal.job import Job
 from masscal.job.climate import climate_ranges
+from masscal.job.exclusions import used_weights
 
 _NAMES_SHOWN = 5
 
@@ -26,7 +27,8 @@ def _of_weighings(job: Job, which: str) -> Iterator[str]:
             f"the conditions of the weighings{which}. Add the temperature, pressure and humidity "
             "to the job's tables."
         )
-    if names := [w.name for w in job.weights if w.role == "reference" and not w.certificate]:
+    references = (weight for weight in used_weights(job) if weight.role == "reference")
+    if names := [weight.name for weight in references if not weight.certificate]:
         yield (
             f"the certificate of each reference{which}. Fill in the column 'certificate' of the "
             f"table weights for {_some(names)}."

@@ -13,7 +13,7 @@ from masscal.certificate.tables import Entries, mass_text, table
 from masscal.dcc.administration import missing_settings
 from masscal.job import Contact, Job, Weight
 from masscal.job.climate import climate_ranges, is_air_assumed
-from masscal.job.exclusions import used_comparisons, used_readings
+from masscal.job.exclusions import used_balances, used_comparisons, used_readings, used_weights
 
 # The key in the catalogue, the unit, its size in the job's unit, and the decimals.
 _CLIMATE = {
@@ -52,7 +52,7 @@ def _weights(states: States, role: str) -> list[tuple[Job, Weight]]:
     """The weights of this role in any of the jobs. The latest job describes each."""
     found: dict[object, tuple[Job, Weight]] = {}
     for result in reversed(list(states.values())):
-        for weight in result.job.weights:
+        for weight in used_weights(result.job):
             # A reference may have been calibrated again between the two jobs.
             key = (weight.name, weight.certificate if role == "reference" else None)
             if weight.role == role:
@@ -219,7 +219,7 @@ def _traceability(words: Language, states: States, job: Job) -> Iterator[Block]:
         if row.role == "reference" and weight.name in (*row.plus, *row.minus)
     ]
     yield _references(words, standards)
-    balances = (balance.name for result in states.values() for balance in result.job.balances)
+    balances = (name for result in states.values() for name in used_balances(result.job))
     yield _facts(words, {"balances": words.names(dict.fromkeys(balances))})
 
 

@@ -22,6 +22,7 @@ from masscal.dcc.elements import Element, dcc, given, optional, quantity, real, 
 from masscal.dcc.vocabulary import MG, ONE, PROPERTIES, UNITS, in_si, property_id
 from masscal.job import Job, Weight
 from masscal.job.climate import CLIMATE, climate_ranges
+from masscal.job.exclusions import used_balances, used_weights
 
 _STANDARDS = {
     "reference": "Reference standard",
@@ -217,13 +218,13 @@ def _combinations(result: Calibration, keys: Mapping[str, str]) -> Iterator[Elem
 
 
 def _equipment(jobs: list[Job]) -> Iterator[Element]:
-    for weight in {(w.name, w.certificate): w for job in jobs for w in job.weights}.values():
+    for weight in {(w.name, w.certificate): w for job in jobs for w in used_weights(job)}.values():
         if weight.role != "unknown":
             parts = given("name", weight.name), words("description", _STANDARDS[weight.role])
             yield dcc(
                 "measuringEquipment", *parts, *identity(weight), refType=f"masscal_{weight.role}"
             )
-    for name in dict.fromkeys(balance.name for job in jobs for balance in job.balances):
+    for name in dict.fromkeys(name for job in jobs for name in used_balances(job)):
         parts = given("name", name), words("description", "Balance")
         yield dcc("measuringEquipment", *parts, refType="masscal_balance")
 
