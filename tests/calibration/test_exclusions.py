@@ -149,3 +149,11 @@ def test_every_output_shows_the_reason(run, tmp_path):
     assert result["B"].correction_mg == pytest.approx(0.123, abs=5e-4)
     assert not slips_in(result)
     assert verify(result).agrees
+
+
+def test_a_weight_whose_rows_are_all_excluded():
+    job = lettered(
+        sequence("s", "ABBA", [0, 1, 1.1, 0]) + sequence("t", "ACCA", [0, 2, 2, 0]), "ABC"
+    )
+    with pytest.raises(masscal.InputError, match=r"undetermined: 'C'.*excluded rows do not count"):
+        masscal.calibrate(replace(job, sequences=(Sequence("t", excluded=REASON),)))

@@ -150,3 +150,12 @@ def test_a_header_in_capitals_never_passes_in_silence():
         job = from_tables(weights=[row | more], comparisons=PAIR)
         assert job.weights[0].u_correction_mg == u
         assert f"is read as {kind} uncertainty" in job.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("k", "dof", "warns"),
+    [(2.87, None, True), (2.87, 4, False), (2, None, False), (3, None, False)],
+)
+def test_a_large_coverage_factor_asks_for_its_degrees_of_freedom(k, dof, warns):
+    _, warnings = reference(**{"correction [mg]": 0, "U [mg]": 0.287, "k": k, "dof": dof})
+    assert any("few degrees of freedom" in text for text in warnings) == warns

@@ -228,6 +228,7 @@ def test_readings_without_a_time_take_the_mean(job):
     [
         ("time,T1 [°C],pressure [hPa],T2 [°C]", "both 'T1 .*' and 'T2 .*' may be the temperature"),
         ("time,T [°C],Sea level pressure [hPa],RH [%]", "climate.csv: .*the pressure is missing"),
+        ("time,T [°C],pressure [hPa],Excluded", "cannot be excluded by a column"),
         ("time,T [°C],pressure [bar],RH [%]", "climate.csv, row 2: no pressure .* is possible"),
     ],
 )

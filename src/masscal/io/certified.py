@@ -19,6 +19,8 @@ _U_CORRECTION = "u_correction_mg"
 _CORRECTIONS = {"mass": "correction_mg", "conventional mass": "conventional_correction_mg"}
 # Student's t for one degree of freedom at 95.45 % is 13.97.
 _COVERAGE_FACTORS = (1.0, 14.0)
+# The uncertainties that the column `dof` belongs to.
+_WITH_DOF = ("u_correction_mg", "u mass", "u conventional mass", "u_difference_mg")
 _K_IN_HEADER = re.compile(r"(?i)[,;]? ?[(\[]?\bk ?= ?(\d+(?:[.,]\d+)?)[)\]]?")
 _WORDS_FOR_U = re.compile(r"(?i)^(expanded|standard)[ _]uncertainty(?: of(?: the)?| u\b)?")
 
@@ -147,7 +149,12 @@ class Certified:
         elif abs(cells[at] - value) > allowed:
             raise self._fault(at, cause.format(f"{value:.6g}", f"{cells[at]:.6g}"))
 
-    def divide_by_k(self, headings: list[Heading]) -> None:
+    def _hides_dof(self, at: int, k: float) -> bool:
+        """The usual factors for 99 % and 99.73 % are those of a normal distribution."""
+        stated = self._values.get("dof")
+        return k > 2.1 and round(k, 1) not in (2.6, 3.0) and (not stated or stated[at] is None)
+
+    def divide_by_k(self, headings: list[Heading], warnings: list[str]) -> None:
         expanded = [heading for heading in headings if heading.expanded]
         factors = self._values.pop("k", None) if expanded else None
         for heading in expanded:
@@ -164,6 +171,12 @@ class Certified:
                 if not _COVERAGE_FACTORS[0] <= k <= _COVERAGE_FACTORS[1]:
                     raise self._fault(
                         at, f"{k:g} is not a coverage factor. Most certificates state k = 2."
+                    )
+                if field.removeprefix("U:") in _WITH_DOF and self._hides_dof(at, k):
+                    warnings.append(
+                        f"{self._place}, row {self._numbers[at]}: k = {k:g} suggests that this "
+                        "uncertainty has few degrees of freedom. Without them, the U of a result "
+                        "may be too small. Enter them in the column 'dof', or write inf there."
                     )
                 u = float(_EXACT.divide(Decimal(repr(value)), Decimal(repr(k))))
                 # Both may have been rounded to two digits.

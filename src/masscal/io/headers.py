@@ -141,6 +141,11 @@ def read_header(
             heading = heading if heading.column.required and not logged else None
             heading = None if heading and _named_later(heading, header) else heading
         if heading is None:
+            if logged and text.strip().casefold() == "excluded":
+                raise InputError(
+                    f"{place}: a record of the air cannot be excluded by a column. Empty its "
+                    "faulty cells instead, and start the header of this column with '#'."
+                )
             if not text or logged or is_free_text(text) or _UNNAMED.fullmatch(text):
                 continue
             raise _unknown(place, text, columns)

@@ -53,7 +53,7 @@ def read_values(layout: Layout, conventions: Conventions) -> tuple[Values, Times
         has_days = any(heading.column is DAY_OF_TIME for heading in layout.cells)
         times = with_days(times, values.pop("date") if has_days else None, conventions.warnings)
     certified = Certified(layout.place, layout.numbers, values)
-    certified.divide_by_k(list(layout.cells))
+    certified.divide_by_k(list(layout.cells), conventions.warnings)
     if "nominal_mg" in values:
         certified.subtract_nominal(conventions.warnings)
     return values, times

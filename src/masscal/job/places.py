@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from operator import attrgetter
 from pathlib import PurePath
 
 from masscal.errors import InputError, RankError, RowError
 from masscal.job.job import Job
+
+_EXCLUDABLE = attrgetter("comparisons", "readings", "sequences")
 
 
 def place(job: Job, table: str, row: int | None = None) -> str:
@@ -38,4 +41,7 @@ def locating(job: Job) -> Iterator[None]:
         raise InputError(placed(job, str(error), error.table, error.row)) from None
     except RankError as error:
         table = "comparisons" if job.comparisons else "readings" if job.readings else "weights"
-        raise RankError(placed(job, str(error), table, None), error.undetermined) from None
+        message = placed(job, str(error), table, None)
+        if any(row.excluded for rows in _EXCLUDABLE(job) for row in rows):
+            message += ". The excluded rows do not count; repeat them, or remove these weights"
+        raise RankError(message, error.undetermined) from None
