@@ -316,7 +316,9 @@ using PoolFamily = std::pair<std::size_t, std::optional<int>>;
 
 int decade_of(double nominal_mg) {
   int decade = 0;
-  for (double top = 1.001; top < nominal_mg; top *= 10.0) {
+  double top = 1.001;
+  while (top < nominal_mg) {
+    top *= 10.0;
     ++decade;
   }
   return decade;

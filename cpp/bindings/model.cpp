@@ -145,7 +145,7 @@ Model from_graph_data(py::handle data) {
     groups.push_back(
         {to_vector<InputId>(group.attr("members")), to_vector<double>(group.attr("correlation"))});
   }
-  Model model{Graph(std::move(nodes), std::move(terms), std::move(inputs), std::move(groups)),
+  Model model{Graph(nodes, std::move(terms), std::move(inputs), std::move(groups)),
               to_vector<NodeId>(data.attr("outputs"))};
   for (const NodeId output : model.outputs) {
     model.graph.require_node(output);

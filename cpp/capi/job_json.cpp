@@ -155,6 +155,7 @@ class JobReader final : public nlohmann::json_sax<nlohmann::json> {
     return column.may_be_empty || column.kind == Column::Kind::text;
   }
 
+  static const std::string& checked(std::string&& text) = delete;
   static const std::string& checked(const std::string& text) {
     if (text.size() > longest_text) {
       reject("a text has more than " + std::to_string(longest_text) + " bytes");

@@ -46,6 +46,7 @@ std::vector<schemes::Balance> read_balances(OptionReader& reader) {
         "the option 'balances' needs 3 columns: capacity_g, repeatability_mg and "
         "between_sequence_mg");
   }
+  rows.reserve(balances.rows());
   for (Index i = 0; i < balances.rows(); ++i) {
     rows.push_back({balances(i, 0), balances(i, 1), balances(i, 2)});
   }

@@ -357,6 +357,7 @@ bool is_tared_for_each_cycle(const Job& job, const Weighing& sequence) {
     }
   }
   std::vector<double> indications;
+  indications.reserve(sequence.readings.size());
   for (const std::size_t row : sequence.readings) {
     indications.push_back(job.readings[row].indication_mg);
   }

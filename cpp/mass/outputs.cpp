@@ -81,7 +81,9 @@ std::map<InputId, Effect> effects_of(const Calibration& result, const std::vecto
 
 std::string milligrams(double value, double scale) {
   int decimals = 0;
-  for (double size = std::abs(scale); size < 99.95 && decimals < 15; size *= 10.0) {
+  double size = std::abs(scale);
+  while (size < 99.95 && decimals < 15) {
+    size *= 10.0;
     ++decimals;
   }
   std::ostringstream text;

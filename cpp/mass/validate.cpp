@@ -34,6 +34,7 @@ void check_range(double value, const Column& column, const char* what, const Pla
 // Checks each cell of a table against the declaration of its column.
 void check_cells(const Job& job, const Table& table) {
   std::vector<std::string> subjects;
+  subjects.reserve(table.columns.size());
   for (const Column& column : table.columns) {
     subjects.push_back((table.is_settings() ? "" : "the ") + column.quantity);
   }

@@ -11,10 +11,10 @@ namespace {
 
 // A position is a fixed-point number of cells: the exponent and the fraction of 1 + |v|.
 constexpr unsigned place_bits = 46;
-constexpr std::int64_t cell_size = std::int64_t{1} << place_bits;
+constexpr std::int64_t cell_size = std::uint64_t{1} << place_bits;
 constexpr double per_place = 1.0 / static_cast<double>(cell_size);
 constexpr std::int64_t centre_place = static_cast<std::int64_t>(control_cells / 2) * cell_size;
-constexpr std::int64_t bits_of_one = std::int64_t{1023} << 52U;
+constexpr std::int64_t bits_of_one = std::uint64_t{1023} << 52U;
 constexpr double farthest_distance = 127.5;  // inside the outermost cell
 static_assert(control_cells == std::size_t{2} * 7 << (52 - place_bits));
 
@@ -24,8 +24,10 @@ std::int64_t place_of(double scaled) {
   const std::int64_t outward = elementary::reinterpret<std::int64_t>(
                                    distance < farthest_distance ? distance : farthest_distance) -
                                bits_of_one;
-  const std::int64_t flip = -static_cast<std::int64_t>(scaled < 0.0);
-  return centre_place + ((outward ^ flip) - flip);
+  // This negates `outward` without a branch, which would be taken at random.
+  const std::uint64_t flip = -static_cast<std::uint64_t>(scaled < 0.0);
+  return centre_place +
+         static_cast<std::int64_t>((static_cast<std::uint64_t>(outward) ^ flip) - flip);
 }
 
 }  // namespace
@@ -52,7 +54,7 @@ void Crossings::add(const Slot& model, const Slot& linear, std::size_t count) {
   for (std::size_t trial = 0; trial < count; ++trial) {
     const std::int64_t a = from[trial];
     const std::int64_t b = to[trial];
-    if ((a ^ b) < cell_size) {
+    if ((static_cast<std::uint64_t>(a) ^ static_cast<std::uint64_t>(b)) >> place_bits == 0) {
       const double share = static_cast<double>(b - a) * per_place;
       Cell& cell = cells_[a / cell_size];
       cell.sum += share;

@@ -12,7 +12,7 @@ namespace {
 // How many scales from the centre the bin starts that is `outward` bins from it.
 double distance_of(std::int64_t outward) {
   using montecarlo::bin_bits;
-  const auto bits = static_cast<std::uint64_t>(outward + (1023 << bin_bits)) << (52 - bin_bits);
+  const auto bits = static_cast<std::uint64_t>(outward + (1023U << bin_bits)) << (52 - bin_bits);
   return elementary::reinterpret<double>(bits) - 1;
 }
 

@@ -107,6 +107,7 @@ double bound_by_duality(const Problem& problem, Measure measure, const Proceed& 
   }
   const int rounds = count > 300000 ? 4 : 10;
   std::vector<Column> columns;
+  columns.reserve(problem.pool.size());
   for (const Loads& loads : problem.pool) {
     columns.push_back(column_of(problem, measure, loads, problem.set.mass_of(loads.minus)));
   }

@@ -18,6 +18,7 @@ bool has_measurements(const Job& job) { return !job.comparisons.empty() || !job.
 // A median is not moved by a logger's dropouts.
 Climate median_air(const Job& job) {
   std::vector<const Climate*> records;
+  records.reserve(job.comparisons.size() + job.readings.size() + job.climate.size());
   for (const Comparison& row : job.comparisons) {
     records.push_back(&row.climate);
   }

@@ -260,8 +260,10 @@ void find_rows_to_check(Problem& problem) {
 // The largest number of two digits that is not above the value.
 double rounded_down(double value) {
   double kept = rounded_up(value);
-  for (double below = value; kept > value * (1.0 + 1e-10); kept = rounded_up(below)) {
+  double below = value;
+  while (kept > value * (1.0 + 1e-10)) {
     below *= 0.995;
+    kept = rounded_up(below);
   }
   return kept;
 }

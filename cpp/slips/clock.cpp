@@ -119,7 +119,7 @@ void find_odd_dates(Search& search) {
       slip.condition = "Without that drift";
       slip.change = [row](Job& changed) { changed.weights[row].calibrated = changed.date; };
     }
-    slip.finding += ".";
+    slip.finding += '.';
     slip.advice = "Check both dates.";
     search.slips.push_back(std::move(slip));
   }

@@ -239,24 +239,26 @@ void find_wrong_units(Search& search) {
     };
     search.slips.erase(std::remove_if(search.slips.begin(), search.slips.end(), follows),
                        search.slips.end());
-    search.slips.insert(
-        search.slips.begin(),
-        {sequences.front()->place,
-         "the indications of " + subject_of(*sequences.front()) + " " + entry.second.first +
-             ". They seem to be " + times + " times too " + (factor > 1.0 ? "small" : "large") +
-             ", as when " + example + "." +
-             (others == 0 ? ""
-                          : " The same holds for " + std::to_string(others) +
-                                (others == 1 ? " more sequence." : " more sequences.")),
-         "In that case",
-         [sequences, factor](Job& job) {
-           for (const Weighing* sequence : sequences) {
-             for (const std::size_t row : sequence->readings) {
-               job.readings[row].indication_mg *= factor;
-             }
-           }
-         },
-         "Check the units of the columns 'indication' and 'nominal'."});
+    std::string finding = "the indications of " + subject_of(*sequences.front());
+    finding += " " + entry.second.first;
+    finding += ". They seem to be " + times;
+    finding += factor > 1.0 ? " times too small" : " times too large";
+    finding += ", as when " + example;
+    finding += '.';
+    if (others > 0) {
+      finding += " The same holds for " + std::to_string(others);
+      finding += others == 1 ? " more sequence." : " more sequences.";
+    }
+    search.slips.insert(search.slips.begin(),
+                        {sequences.front()->place, finding, "In that case",
+                         [sequences, factor](Job& job) {
+                           for (const Weighing* sequence : sequences) {
+                             for (const std::size_t row : sequence->readings) {
+                               job.readings[row].indication_mg *= factor;
+                             }
+                           }
+                         },
+                         "Check the units of the columns 'indication' and 'nominal'."});
   }
 }
 
