@@ -15,7 +15,8 @@ from matplotlib.image import imsave
 import masscal
 from masscal import certificate, dcc
 from masscal.calibration import verify
-from masscal.job import Balance, Reading
+from masscal.calibration.as_found import as_found_result
+from masscal.job import Balance, Capability, Reading
 
 BOTH = pytest.mark.parametrize("suffix", [".pdf", ".html"])
 
@@ -248,3 +249,16 @@ def test_only_the_references_and_balances_that_were_used_are_named(issue):
         assert [word in text for word in ("R-1", "Comparator 1")] == [True, True]
         assert [word in text for word in ("R-9", "Broken")] == [False, False]
     assert "the certificate of each reference" not in written.remarks
+
+
+def test_the_capabilities_also_hold_as_found(issue, tmp_path):
+    left = masscal.calibrate(replace(one_weight(), capabilities=(Capability(1e6, 1.5),)))
+    masscal.save(as_found(), tmp_path / "before")
+    assert as_found_result(left, tmp_path / "before")["1 kg"].certified_u_mg == 1.5
+    assert "without the table 'capabilities'" in issue(left, found=as_found()).remarks
+
+
+def test_the_remarks_name_a_class_that_differs_as_found(issue):
+    coarser = with_settings(as_found(), accuracy_class="M1")
+    assert "class or tolerance of '1 kg'" in issue(one_weight(), found=coarser).remarks
+    assert "class or tolerance" not in issue(one_weight(), found=as_found()).remarks

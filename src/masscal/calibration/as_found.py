@@ -2,7 +2,8 @@
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from masscal.calibration.assumptions import weights_as_used
@@ -38,15 +39,20 @@ def as_found_result(
 ) -> Calibration | None:
     """The result as found that belongs to this result as left, or None if there is none."""
     if path := as_found_path(result.job, given):
-        is_result = path.suffix.lower() == ".json"
-        given = load_result(path) if is_result else calibrate(read_job(path), result.method)
+        if path.suffix.lower() == ".json":
+            given = load_result(path)
+        else:
+            # The capabilities are the laboratory's, so they hold for all that a certificate states.
+            job = read_job(path)
+            job = replace(job, capabilities=job.capabilities or result.job.capabilities)
+            given = calibrate(job, result.method)
     if not isinstance(given, Calibration):
         return None
     _require_same_weights(result.job, given.job)
     return given
 
 
-def with_other_densities(left: Calibration, found: Calibration) -> list[str]:
+def _with_other_densities(left: Calibration, found: Calibration) -> list[str]:
     """The weights whose buoyancy was corrected with one density as found and another as left."""
     if not (is_in_air(left.job) and is_in_air(found.job)):
         return []
@@ -66,6 +72,30 @@ def with_other_densities(left: Calibration, found: Calibration) -> list[str]:
     before, after = densities(found), densities(left)
     common = (name for name in after if name in before)
     return [name for name in common if not math.isclose(before[name], after[name], rel_tol=1e-3)]
+
+
+def disagreements(left: Calibration, found: Calibration) -> Iterator[str]:
+    """What makes the two states hard to compare, although each may be right."""
+    if names := _with_other_densities(left, found):
+        yield (
+            f"The density of {', '.join(map(repr, names))} is not the same as found and as left, "
+            "and this alone changes the results. Unless the density has changed, give the same "
+            "density or material in both jobs."
+        )
+    before, after = (
+        {w.name: w.conformity.mpe_mg for w in one.weights if w.role == "unknown" and w.conformity}
+        for one in (found, left)
+    )
+    if names := [name for name, limit in after.items() if before.get(name, limit) != limit]:
+        yield (
+            f"The class or tolerance of {', '.join(map(repr, names))} is not the same as found and "
+            "as left, but the list of items shows only the later class. Check both jobs."
+        )
+    if left.job.capabilities and not found.job.capabilities:
+        yield (
+            "The result as found was calculated without the table 'capabilities', so its U may be "
+            "smaller than you may certify. Name its job instead of its result."
+        )
 
 
 def _require_same_weights(left: Job, found: Job) -> None:

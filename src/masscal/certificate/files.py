@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from masscal.calibration import Calibration
-from masscal.calibration.as_found import AsFound, as_found_result, with_other_densities
+from masscal.calibration.as_found import AsFound, as_found_result, disagreements
 from masscal.certificate import materials
 from masscal.certificate.completeness import missing_contents
 from masscal.certificate.content import document, is_draft
@@ -124,12 +124,8 @@ def render(
         lines = (f"- {text}" for text in lacking)
         heading = "The certificate lacks these contents, which ISO/IEC 17025, 7.8 asks for:"
         remarks.append("\n".join([heading, *lines]))
-    if found and (others := with_other_densities(result, found)):
-        remarks.append(
-            f"The density of {', '.join(map(repr, others))} is not the same as found and as left, "
-            "and this alone changes the results. Unless the density has changed, give the same "
-            "density or material in both jobs."
-        )
+    if found:
+        remarks += disagreements(result, found)
     remarks += (*_slips(found, " as found"), *_slips(result, ""))
     if found and not found.passed:
         remarks += (f"As found, a check failed: {message}" for message in found.failed_checks)
