@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import pytest
 from certified import as_found, one_weight, tables, whole_set
-from jobs import cenam, with_row, with_rows, with_settings
+from jobs import EXAMPLES, cenam, with_row, with_rows, with_settings
 
 import masscal
+from masscal import importers
 from masscal.job import Combination, Settings
 
 BOTH = pytest.mark.parametrize("suffix", [".pdf", ".html"])
@@ -229,3 +230,10 @@ def test_an_assumed_density_names_a_reference_and_its_state(issue):
     found = with_row(as_found(), "weights", 0, density_kg_m3=None, material="stainless steel")
     text = issue(one_weight(), found=found).text
     assert "As found: The density was assumed from the material for: Standard." in text
+
+
+def test_the_parts_of_a_named_sum_are_not_reference_weights(issue):
+    result = masscal.calibrate(importers.convert(EXAMPLES / "masscode-simulated.txt").job)
+    references = tables(issue(result))["Reference weights"]
+    assert [row["Designation"] for row in references] == ["R1kg", "S1kg"]
+    assert "0.00000000000000" not in str(result)

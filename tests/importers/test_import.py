@@ -180,6 +180,7 @@ def test_a_mass_code_file_becomes_the_job_that_masscode_writes(run, tmp_path):
     assert found["weights"]
     for weight in found["weights"]:
         assert weight["correction_mg"] == pytest.approx(weight["stated_mg"], abs=1e-4)
+    assert any("does not report 'R1kg', 'S1kg', 'Sum'" in text for text in found["warnings"])
 
 
 @pytest.mark.parametrize(("tolerance", "conforms"), [("0,6", True), ("0,4", False)])

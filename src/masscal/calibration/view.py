@@ -19,10 +19,16 @@ if TYPE_CHECKING:
     from masscal.calibration.result import Calibration
 
 
+def _correction(one: Estimate) -> Number:
+    # An exact sum may be 0 except for the rounding of its terms.
+    value = one.correction_mg if one.expanded_u_mg else round(one.correction_mg, 12)
+    return matched(value, one.expanded_u_mg)
+
+
 def _figures(estimates: Sequence[Estimate]) -> Columns:
     return {
         "nominal": [nominal(one.nominal_mg) for one in estimates],
-        "correction [mg]": [matched(one.correction_mg, one.expanded_u_mg) for one in estimates],
+        "correction [mg]": list(map(_correction, estimates)),
         "U [mg]": [uncertainty(one.expanded_u_mg) for one in estimates],
         "k": [Number(one.coverage_factor, ".2f") for one in estimates],
         "u [mg]": [uncertainty(one.u_mg) for one in estimates],

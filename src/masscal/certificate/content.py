@@ -210,13 +210,14 @@ def _references(words: Language, standards: Iterable[tuple[Job, Weight]]) -> Tab
 def _traceability(words: Language, states: States, job: Job) -> Iterator[Block]:
     if statement := job.settings.certificate.traceability:
         yield Text(statement)
-    # Where a sum of weights is the reference, its members are the standards.
+    # Where a sum of weights is the reference, its members are the standards. A known difference
+    # between equal loads, such as a name for a sum of weights, makes none of them a standard.
     standards = _weights(states, "reference") + [
         (result.job, weight)
         for result in states.values()
-        for row in result.job.combinations
+        for row, total in zip(result.job.combinations, result.combinations, strict=True)
         for weight in result.job.weights
-        if row.role == "reference" and weight.name in (*row.plus, *row.minus)
+        if row.role == "reference" and total.nominal_mg and weight.name in (*row.plus, *row.minus)
     ]
     yield _references(words, standards)
     balances = (name for result in states.values() for name in used_balances(result.job))

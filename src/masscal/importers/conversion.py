@@ -92,6 +92,11 @@ def _from_mass_code(run: masscode.Run, accepted_deviation_mg: float | None) -> I
         )
         for name, weight in stated.items()
     )
+    if others := [w.name for w in job.weights if w.role == "unknown" and w.name not in stated]:
+        notes.append(
+            f"The file does not report {', '.join(map(repr, others))}, but the fit needs them with "
+            "the role 'unknown'. So a certificate of this job lists them among its items."
+        )
     return _import(result, notes, program="Mass Code", weights=weights, job=job)
 
 
