@@ -38,4 +38,13 @@ Matrix cholesky(const Matrix& covariance, const std::string& name) {
   return factor;
 }
 
+bool is_semi_definite(const Matrix& matrix) {
+  try {
+    cholesky(matrix);
+  } catch (const Error&) {
+    return false;
+  }
+  return true;
+}
+
 }  // namespace masscal

@@ -14,15 +14,6 @@ namespace {
 constexpr Index most_inputs = 100;
 constexpr int most_steps = 200;
 
-bool is_semi_definite(const Matrix& matrix) {
-  try {
-    cholesky(matrix);
-  } catch (const Error&) {
-    return false;
-  }
-  return true;
-}
-
 // 10 to the number of decimals. A coefficient that was divided out of a covariance has some noise.
 std::optional<double> printed_scale(double coefficient) {
   for (const double scale : {1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9}) {

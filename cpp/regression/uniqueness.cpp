@@ -13,15 +13,6 @@ namespace {
 // none of those pass, and a quarter of it let three.
 constexpr double curve_safety = 0.25;
 
-bool is_semi_definite(const Matrix& matrix) {
-  try {
-    cholesky(matrix);
-  } catch (const Error&) {
-    return false;
-  }
-  return true;
-}
-
 }  // namespace
 
 UniquenessTest::UniquenessTest(const Regression& problem, const Polynomial& curve)

@@ -25,4 +25,7 @@ Matrix gram(const Matrix& factor);
 // `name` is what a message calls the matrix.
 Matrix cholesky(const Matrix& covariance, const std::string& name = "the covariance");
 
+// Whether `cholesky` accepts the matrix.
+bool is_semi_definite(const Matrix& matrix);
+
 }  // namespace masscal
