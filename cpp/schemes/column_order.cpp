@@ -81,7 +81,7 @@ void ColumnOrder::answer(const Candidate& candidate) {
     answers_.push_back(entry == 0 ? 0 : (sign * entry < 0 ? 2 : 1));
     hash = (hash + answers_.back()) * 0x9e3779b97f4a7c15;
     hash = (hash ^ (hash >> 29U)) * 0xbf58476d1ce4e5b9;
-    marks_.push_back(static_cast<std::int64_t>(hash >> 32U) + (entry == 0 ? 1LL << 48U : 0));
+    marks_.push_back(static_cast<std::int64_t>((hash >> 32U) + (entry == 0 ? 1ULL << 48U : 0)));
   }
 }
 
