@@ -10,7 +10,7 @@ from jobs import cenam, with_row, with_rows
 import masscal
 from masscal import dcc
 from masscal.calibration import with_references
-from masscal.job import Comparison, Job, Weight
+from masscal.job import Balance, Comparison, Job, Weight
 
 STORED = Path(__file__).parents[1] / "released/certificate-1.xml"
 AIR = {"air_density_kg_m3": 0.96, "u_air_density_kg_m3": 0.0}
@@ -55,6 +55,11 @@ def test_a_chain_through_a_certificate_equals_one_fit_of_both_jobs(certify):
         assert chained.u_mg == pytest.approx(new.u_mg, rel=1e-9)
     # The volumes' errors have cancelled: each of them alone would be 0.024 mg.
     assert chained.u_mg < 0.015
+    # A job that is still to be planned has no air yet, and gets the same references.
+    unmeasured = replace(second, comparisons=(), balances=(Balance("B"),))
+    waiting = dcc.with_references(unmeasured, dcc.read(path))
+    later = masscal.calibrate(replace(waiting, comparisons=second.comparisons))["new"]
+    assert (later.correction_mg, later.u_mg) == (chained.correction_mg, chained.u_mg)
 
 
 def test_a_certificate_of_version_1_still_serves(run, tmp_path):

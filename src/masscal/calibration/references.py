@@ -14,7 +14,7 @@ from masscal.calibration.result import Calibration
 from masscal.calibration.statements import corrects_buoyancy, states_mass
 from masscal.errors import InputError
 from masscal.job import Correlation, Job, Weight
-from masscal.job.climate import is_in_air
+from masscal.job.climate import awaits_air, completed_in_air, is_in_air
 from masscal.job.declaration import weight_properties
 from masscal.job.places import place
 
@@ -142,11 +142,14 @@ def with_references(job: Job, earlier: Calibration) -> Job:
     first job moves it back in the second.
 
     The references get their conventional masses if the earlier result has no others, or if `job`
-    has no air and the earlier job corrected for buoyancy.
+    has no air and the earlier job corrected for buoyancy. A job that is still to be planned is
+    expected to get its air.
 
     The two jobs' sensors and balances count as independent. The earlier result's failed checks
     become warnings.
     """
+    if awaits_air(job) and is_in_air(earlier.job):
+        return completed_in_air(job, lambda in_air: with_references(in_air, earlier))
     before = {weight.name: weight for weight in weights_as_used(earlier)}
     names = [w.name for w in job.weights if w.role == "reference" and w.name in before]
     if not names:

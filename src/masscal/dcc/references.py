@@ -17,7 +17,7 @@ from masscal.dcc.certificate import Certificate, Item, Stated
 from masscal.dcc.vocabulary import PROPERTIES
 from masscal.errors import InputError
 from masscal.job import Correlation, Job, Weight
-from masscal.job.climate import is_in_air
+from masscal.job.climate import awaits_air, completed_in_air, is_in_air
 from masscal.job.places import place
 
 _MASS, _CONVENTIONAL = "correction_mg", "conventional_correction_mg"
@@ -193,6 +193,8 @@ def with_references(job: Job, certificate: Certificate) -> Job:
     its volume, come along, with every covariance that the certificate states between them.
     """
     items = _matches(job, certificate)
+    if awaits_air(job) and all(map(_size, items.values())):
+        return completed_in_air(job, lambda in_air: with_references(in_air, certificate))
     kind = _kind(job, certificate, items)
     in_air = is_in_air(job) or (corrects_buoyancy(job) and kind == _MASS)
     weights, doubts = list(job.weights), list[str]()

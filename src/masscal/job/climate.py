@@ -1,11 +1,14 @@
 """The air that a job logs."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from operator import attrgetter
 from typing import Any
 
 from masscal._core import job as core
 from masscal.job.exclusions import used_comparisons, used_readings
 from masscal.job.job import Job
+from masscal.job.tables import ClimateRecord
 
 # In the order of the core's `logged_air`.
 CLIMATE = {
@@ -45,3 +48,15 @@ def is_air_assumed(job: Job) -> bool:
 
 def is_in_air(job: Job) -> bool:
     return job.settings.air.altitude_m is not None or _states_air(job)
+
+
+def awaits_air(job: Job) -> bool:
+    """Whether the job is still to be planned, so that its air will come with its measurements."""
+    is_planned = bool(job.balances) and not (job.comparisons or job.readings)
+    return is_planned and job.settings.air.buoyancy == "automatic" and not is_in_air(job)
+
+
+def completed_in_air(job: Job, complete: Callable[[Job], Job]) -> Job:
+    """What `complete` would make of the job if it had its air already."""
+    some_air = (ClimateRecord(time_s=0.0, air_density_kg_m3=1.2),)
+    return replace(complete(replace(job, climate=some_air)), climate=job.climate)
