@@ -89,6 +89,27 @@ Attempt unpacked(const Problem& problem, const Parcel& parcel) {
   return attempt;
 }
 
+// One line for each constraint that is in force.
+std::string constraints_of(const Request& request) {
+  std::string text;
+  const auto add = [&](bool applies, const std::string& line) {
+    if (applies) {
+      text += "\n- " + line;
+    }
+  };
+  add(request.orthogonal, "the plan is orthogonal");
+  add(request.total_readings > 0,
+      "the total of readings is at most " + std::to_string(request.total_readings));
+  add(request.max_repeats > 0,
+      "the repeats of a comparison are at most " + std::to_string(request.max_repeats));
+  add(request.max_on_pan > 0,
+      "the weights on a pan are at most " + std::to_string(request.max_on_pan));
+  add(!request.required.empty(), "some comparisons are required");
+  add(!request.forbidden.empty(), "some comparisons are forbidden");
+  add(request.robust, "the other weighings check each one (the plan is robust)");
+  return text;
+}
+
 }  // namespace
 
 struct Planner::State {
@@ -190,9 +211,8 @@ struct Planner::State {
       throw Error(ErrorKind::no_convergence, "the search was stopped before it found any plan");
     }
     if (missed.empty()) {
-      reject(message +
-             ". The targets alone can be met, so lift a constraint: an orthogonal plan, " +
-             "the total of readings, the most repeats, or that every weighing is checked.");
+      reject(message + ". The targets alone can be met, so lift one of these constraints:" +
+             constraints_of(problem.request));
     }
     reject(message + ". With " + std::to_string(next.from.items.size()) + " weighings:" + missed +
            "\nUse a better balance, allow more cycles or repeats, or give these weights a larger " +

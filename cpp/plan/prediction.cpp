@@ -74,10 +74,7 @@ void expect_air(Problem& problem) {
          "air is different, give it as one row of the table 'climate'",
          {}});
   } else if (is_open) {
-    problem.warnings.push_back(
-        {"the job gives no densities and no air, so the predicted U leave out buoyancy. They will "
-         "be larger once it is corrected. Give the densities or volumes, with their uncertainties",
-         {"weights"}});
+    problem.warnings.push_back({no_buoyancy_warning, {"weights"}});
   }
   if (!has_measurements(job)) {
     job.climate.clear();

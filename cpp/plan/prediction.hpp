@@ -17,6 +17,10 @@
 
 namespace masscal::plan {
 
+inline constexpr const char* no_buoyancy_warning =
+    "the job gives no densities and no air, so the predicted U leave out buoyancy. They will be "
+    "larger once it is corrected. Give the densities or volumes, with their uncertainties";
+
 // Sets Problem::air and makes these assumptions in Problem::job, with a warning for each that the
 // user should know. A check standard that is left out becomes a pad, so that no row moves.
 void prepare_job(Problem& problem);

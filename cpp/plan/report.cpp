@@ -88,7 +88,16 @@ Plan plan_of(const Problem& problem, Items items) {
       weight.dominant_share = dominant.share;
     }
   }
-  plan.warnings = problem.warnings;
+  // The calibration's own warning about buoyancy says the same as the plan's, and gives its size.
+  const bool tells_of_buoyancy =
+      std::any_of(found.warnings.begin(), found.warnings.end(), [](const Warning& warning) {
+        return warning.message.find("air.buoyancy") != std::string::npos;
+      });
+  for (const Warning& warning : problem.warnings) {
+    if (!tells_of_buoyancy || warning.message != no_buoyancy_warning) {
+      plan.warnings.push_back(warning);
+    }
+  }
   for (const Warning& warning : found.warnings) {
     plan.warnings.push_back(is_added(problem, warning.place)
                                 ? Warning{"in a planned weighing: " + warning.message, {}}

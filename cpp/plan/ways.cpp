@@ -104,7 +104,7 @@ Way way_of(const Problem& problem, std::size_t index, int cycles) {
   return way;
 }
 
-// Every sequence has the cycles that the finest class of the job asks for.
+// The cycles that the finest class of the job asks for.
 int fewest_cycles(const Problem& problem) {
   int fewest = 1;
   for (const Weight& weight : problem.job.weights) {
@@ -113,16 +113,18 @@ int fewest_cycles(const Problem& problem) {
       fewest = std::max(fewest, least_cycles(*accuracy_class, planned_cycle(problem.job)));
     }
   }
-  return std::min(fewest, problem.request.max_cycles);
+  return fewest;
 }
 
 std::vector<Way> all_ways(Problem& problem) {
   std::vector<Way> ways;
   const std::vector<Balance>& balances = problem.job.balances;
+  const int fewest = fewest_cycles(problem);
+  const int most = problem.request.max_cycles;
   for (std::size_t at = 0; at < balances.size(); ++at) {
     const Balance& balance = balances[at];
     if (balance.accepted_reading_deviation_mg) {
-      for (int cycles = fewest_cycles(problem); cycles <= problem.request.max_cycles; ++cycles) {
+      for (int cycles = std::min(fewest, most); cycles <= most; ++cycles) {
         ways.push_back(way_of(problem, at, cycles));
       }
     } else if (balance.accepted_deviation_mg) {
@@ -155,6 +157,14 @@ std::vector<Way> all_ways(Problem& problem) {
         "a plan needs to know how well the balances repeat. Give each its 'accepted deviation', "
         "which is that of one comparison, or its 'accepted reading deviation'",
         {"balances"});
+  }
+  if (most < fewest &&
+      std::any_of(ways.begin(), ways.end(), [](const Way& way) { return way.cycles > 0; })) {
+    problem.warnings.push_back(
+        {"OIML R 111 asks for " + std::to_string(fewest) +
+             " cycles for the finest class of the job, but a sequence may have only " +
+             std::to_string(most) + ". A weight that is in few sequences may get too few cycles",
+         {}});
   }
   return ways;
 }

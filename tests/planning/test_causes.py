@@ -51,6 +51,11 @@ E2 = with_weight(JOB, 1, target_u_mg=None, accuracy_class="E2")
         (small_job([1] * 129, [1] * 128), {}, "from 2 to 128 weights"),
         (JOB, {"required": [(1, -1, 0, 0, 0, 0)]}, "same nominal mass on both sides"),
         (JOB, {"required": [(1, -1)]}, "for each of the job's 6 weights"),
+        (
+            small_job((1, 1), (1,)),
+            {"max_repeats": 1},
+            r"constraints:\n- the repeats .* at most 1\n- the other weighings check[^\n]*$",
+        ),
         (JOB, {"reserve": 1}, "reserve is a fraction"),
         (JOB, {"max_cycles": 101}, "max_cycles must be from 1 to 100"),
         (JOB, {"time_limit_s": -1}, "time limit"),
@@ -81,6 +86,19 @@ def test_only_a_coarse_resolution_is_warned_of(resolution_mg, warned):
     job = replace(small_job((1, 1), (0.008,)), balances=(balance,), settings=settings)
     found = [text for text in masscal.plan(job).warnings if "no densities" not in text]
     assert ["less than its scale interval" in text for text in found] == [True] * warned
+
+
+@pytest.mark.parametrize("job", [JOB, replace(JOB, settings=Settings(accuracy_class="E1"))])
+def test_the_missing_buoyancy_is_warned_of_once(job):
+    assert sum("buoyancy" in text for text in masscal.plan(job, time_limit_s=0).warnings) == 1
+
+
+@pytest.mark.parametrize(("most", "warned"), [(2, True), (3, False)])
+def test_too_few_cycles_for_the_class_are_warned_of(most, warned):
+    job = with_weight(small_job((1, 1), (1,)), 1, accuracy_class="E1")
+    job = replace(job, balances=(Balance("B", accepted_reading_deviation_mg=0.001),))
+    found = masscal.plan(job, max_cycles=most)
+    assert any("asks for 3 cycles" in text for text in found.warnings) == warned
 
 
 def test_a_job_without_measurements_is_sent_to_the_plan(run, examples):
