@@ -12,7 +12,8 @@ import pytest
 from small_sets import small_job
 
 import masscal
-from masscal.job import Comparison
+from masscal.calibration import with_references
+from masscal.job import Balance, Comparison, Job, Weight
 
 EXPECTED_AIR = (20.5, 98500.0, 45.0)
 
@@ -124,10 +125,10 @@ def test_a_partly_filled_job_gets_the_rest(planned, tmp_path, run):
     assert "their sequences are not complete" in rest["warnings"][0]
     empty = masscal.Plan.from_json(rest).empty_job()
     more = weigh(empty, np.random.default_rng(2))[1][done - 2 :]
-    pressures = {"pressure [Pa]": [98500] * 1000}
-    cells = {key: value for key, value in air_cells(1000).items() if "hPa" not in key} | pressures
-    fill(tmp_path / "rest/readings.csv", {"indication [mg]": more, **cells})
+    assert "with the earlier measurements" in outcome.stderr
+    fill(tmp_path / "rest/readings.csv", {"indication [mg]": more, **air_cells(1000)})
     result = masscal.calibrate(masscal.load(tmp_path / "rest"))
+    assert {row.pressure_pa for row in result.job.readings} == {98500}
     for weight in rest["weights"][1:]:
         found = result[weight["name"]].conventional.expanded_u_mg
         assert found == pytest.approx(weight["expanded_u_mg"], rel=1e-6)
@@ -166,6 +167,49 @@ def test_the_sheet_asks_for_what_the_job_takes(planned, tmp_path):
     masscal.plan(logged, time_limit_s=0).write_job(tmp_path / "logged")
     sheet = (tmp_path / "logged/weighing-sheet.html").read_text("utf-8")
     assert ("4: time<" in sheet, "hPa" in sheet) == (True, False)
+    assert "ends at 100 s" in sheet
+
+
+def test_references_are_taken_as_for_the_weighings_in_air():
+    """At a high altitude, the error of a reference's density moves its mass, and moves it back."""
+    air = {"air_density_kg_m3": 0.8}
+    first = Job(
+        (
+            Weight("R", 1e6, "reference", 0.0, 0.01, density_kg_m3=8000, u_density_kg_m3=0),
+            Weight("A", 1e6, density_kg_m3=8000, u_density_kg_m3=20),
+        ),
+        (Comparison(("A",), ("R",), 0.0, 0.01, **air),) * 2,
+    )
+    earlier = masscal.calibrate(first)
+    weights = (
+        Weight("A", 1e6, "reference"),
+        Weight("B", 1e6, density_kg_m3=8000, u_density_kg_m3=0, target_u_mg=1),
+    )
+    job = Job(weights, balances=(Balance("B", accepted_deviation_mg=0.01),))
+    found = masscal.plan(with_references(job, earlier))
+    assert not any("This job has no air" in warning for warning in found.warnings)
+    empty = found.empty_job()
+    made = tuple(replace(row, difference_mg=0.0, **air) for row in empty.comparisons)
+    result = masscal.calibrate(replace(empty, comparisons=made))
+    # The variances of R and of two means of two differences remain.
+    assert result["B"].u_mg == pytest.approx(0.01 * math.sqrt(2), rel=1e-3)
+
+
+def test_a_design_takes_the_conventional_mass_of_its_reference(run, tmp_path):
+    run("design", 100, 100, "--weighings", 2, "--write-job", tmp_path / "job")
+    weights = {"conventional correction [mg]": [0.03], "u correction [mg]": [0.01]}
+    fill(tmp_path / "job/weights.csv", weights | {"density [kg/m3]": [7950] * 2})
+    rows = {"difference [mg]": [0, 0], "u difference [mg]": [0.01] * 2, **air_cells(2)}
+    fill(tmp_path / "job/comparisons.csv", rows)
+    result = masscal.calibrate(masscal.load(tmp_path / "job"))
+    assert result.weights[1].conventional.correction_mg == pytest.approx(0.03)
+
+
+def test_a_job_that_began_without_air_goes_on_without(tmp_path):
+    job = replace(small_job((1, 1), (1,)), comparisons=(Comparison(("w1",), ("reference",), 0.0),))
+    masscal.plan(job).write_job(tmp_path / "job")
+    sheet = (tmp_path / "job/weighing-sheet.html").read_text("utf-8")
+    assert ("hPa" in sheet, "already corrected" in sheet) == (False, False)
 
 
 def test_a_workbook_holds_its_sheet(planned, tmp_path):

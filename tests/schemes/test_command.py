@@ -71,7 +71,8 @@ def test_the_empty_job_calibrates_once_it_is_filled(design, tmp_path):
         header, *rows = csv.reader(path.read_text("utf-8-sig").splitlines())
         for row in rows:
             for at, title in enumerate(header):
-                row[at] = fill if title.endswith("[mg]") and "unknown" not in row else row[at]
+                is_due = title.endswith("[mg]") and "conventional" not in title
+                row[at] = fill if is_due and "unknown" not in row else row[at]
         path.write_text("\n".join(map(",".join, [header, *rows])), "utf-8")
     result = masscal.calibrate(masscal.load(tmp_path / "job"))
     assert result.u_mg == pytest.approx(found["uncertainty_factors"])

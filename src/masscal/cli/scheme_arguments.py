@@ -47,7 +47,10 @@ def write_blank_job(source: Any, path: str | None, found: object) -> None:
     except InputError:
         note(str(found))
         raise
-    note(f"Wrote the empty job {path}, with a weighing sheet to print.")
+    if getattr(source, "measured", 0):
+        note(f"Wrote the job {path}, with the earlier measurements and a weighing sheet to print.")
+    else:
+        note(f"Wrote the empty job {path}, with a weighing sheet to print.")
 
 
 def _mass(word: str, unit: str) -> tuple[float, str]:

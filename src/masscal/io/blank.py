@@ -7,6 +7,7 @@ import math
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,6 +20,12 @@ from masscal.view import Block, Facts, Section, Table, Text, View
 
 SHEET_FILE = "weighing-sheet.html"
 _LINE = "_" * 12
+_TEXT_COLUMNS = {
+    "weights": ("class",),
+    "comparisons": ("balance", "excluded"),
+    "readings": ("balance", "excluded"),
+    "balances": ("indicates",),
+}
 _AIR_HEADERS = {
     "temperature_c": "t [°C]",
     "pressure_pa": "p [hPa]",
@@ -36,7 +43,11 @@ def _air_fields(job: Job) -> tuple[str, ...]:
     def is_used(name: str) -> bool:
         return any(getattr(row, name) is not None for row in rows)
 
-    if job.settings.air.buoyancy == "corrected":
+    values = [row.difference_mg for row in job.comparisons]
+    values += [row.indication_mg for row in job.readings]
+    has_air = job.climate or is_used("air_density_kg_m3") or is_used("pressure_pa")
+    began_without_air = not has_air and not all(map(math.isnan, values))
+    if began_without_air or job.settings.air.buoyancy == "corrected":
         return ()
     if is_used("air_density_kg_m3") and not is_used("pressure_pa"):
         return ("air_density_kg_m3",)
@@ -53,31 +64,45 @@ def _with_blanks(rows: Sequence[Any], *names: str) -> tuple[Any, ...]:
     )
 
 
+def _with_columns(sheet: Sheet, titles: Sequence[str]) -> Sheet:
+    new = [title for title in titles if title not in sheet[0]]
+    return [[*sheet[0], *new], *([*row, *[None] * len(new)] for row in sheet[1:])]
+
+
+def _in_hectopascals(sheet: Sheet) -> Sheet:
+    """That is the unit of a barometer, and of the weighing sheet."""
+    if "pressure [Pa]" not in sheet[0]:
+        return sheet
+    at = sheet[0].index("pressure [Pa]")
+    rows = [list(row) for row in sheet]
+    for row in rows:
+        cell = row[at]
+        row[at] = cell.scaleb(-2) if isinstance(cell, Decimal) else cell
+    rows[0][at] = "pressure [hPa]"
+    return [*rows]
+
+
 def _columns_to_fill(job: Job) -> dict[str, Sheet]:
     air = _air_fields(job)
     by_volume = any(weight.volume_cm3 is not None for weight in job.weights)
     size = ("volume_cm3", "u_volume_cm3") if by_volume else ("density_kg_m3", "u_density_kg_m3")
+    weights = _with_blanks(job.weights, *size)
+    # Most certificates state the conventional mass, which must not be taken for the mass.
+    if any(math.isnan(weight.correction_mg or 0) for weight in weights):
+        weights = _with_blanks(weights, "conventional_correction_mg")
     sheets = sheets_of(
         replace(
             job,
-            weights=_with_blanks(job.weights, *size),
+            weights=weights,
             comparisons=_with_blanks(job.comparisons, *air),
             readings=_with_blanks(job.readings, *air, "time_s"),
             balances=_with_blanks(job.balances, "resolution_mg"),
         )
     )
-    texts = {"comparisons": "balance", "readings": "balance", "balances": "indicates"}
-    for table, sheet in sheets.items():
-        if (title := texts.get(table)) and title not in sheet[0]:
-            sheets[table] = [[*sheet[0], title], *([*row, None] for row in sheet[1:])]
-        # A barometer shows hectopascals. Pressures that the job already has stay as they are.
-        header = list(sheets[table][0])
-        if "pressure [Pa]" in header:
-            at = header.index("pressure [Pa]")
-            if all(row[at] is None for row in sheet[1:]):
-                header[at] = "pressure [hPa]"
-                sheets[table][0] = header
-    return sheets
+    return {
+        table: _in_hectopascals(_with_columns(sheet, _TEXT_COLUMNS.get(table, ())))
+        for table, sheet in sheets.items()
+    }
 
 
 class _Weighing(NamedTuple):
@@ -131,10 +156,21 @@ def _sequence_table(caption: str, weighing: _Weighing, air: Sequence[str]) -> Ta
 def _sheet_blocks(job: Job) -> Iterator[Block]:
     air = [_AIR_HEADERS[name] for name in _air_fields(job)]
     yield Facts(dict.fromkeys(("Date", "Operator"), 3 * _LINE))
-    if air:
+    if job.settings.air.buoyancy != "corrected":
         yield Text("Write down what the balance shows. Do not correct it for buoyancy.")
     else:
         yield Text("The job's settings say that these values are already corrected for buoyancy.")
+    yield Text(
+        "The job's columns are in mg. If the balance shows another unit, write it down too, and "
+        "type it into the cell, as in 100.00012 g."
+    )
+    if "time" in air:
+        last_s = max(record.time_s for record in job.climate)
+        yield Text(
+            f"The job counts its times in seconds, and its table 'climate' ends at {last_s:.0f} s. "
+            "Continue both on that clock. To keep dates or clock times instead, copy the new rows "
+            "into the job that you began with."
+        )
     for (balance, has_readings), group in groupby(
         _weighings(job), lambda one: (one.balance, bool(one.order))
     ):
