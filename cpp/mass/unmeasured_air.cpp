@@ -50,12 +50,37 @@ std::vector<LeftOutVolume> left_out_volumes(const Job& job, const std::vector<Ou
   return found;
 }
 
+// Without air, a conventional correction is used as it stands. In air it becomes a mass, and this
+// is what that change does to the rows of the fit.
+Effect effect_of_conversions(const Job& job, const Calibration& result) {
+  std::map<InputId, double> changes_mg;
+  std::vector<InputId> inputs;
+  for (std::size_t row = 0; row < job.weights.size(); ++row) {
+    const Weight& weight = job.weights[row];
+    const auto& input = result.model.correction_inputs[row];
+    if (input && !weight.correction_mg.value) {
+      inputs.push_back(*input);
+      changes_mg[*input] = conventional_air_kg_m3 * excess_volume(job, weight).value_cm3;
+    }
+  }
+  Effect effect;
+  for (const auto& [input, rows] : effects_of(result, inputs, false)) {
+    for (const auto& [row, derivative] : rows) {
+      effect.emplace_back(row, derivative * changes_mg[input]);
+    }
+  }
+  return effect;
+}
+
 // A mass, unlike a conventional mass, lacks the whole buoyancy correction. Empty if it is small.
-std::string size_of_missing_correction(const std::vector<Output>& outputs,
-                                       const std::vector<LeftOutVolume>& volumes) {
+std::string size_of_missing_correction(const Job& job, const std::vector<Output>& outputs,
+                                       const std::vector<LeftOutVolume>& volumes,
+                                       const Calibration& result) {
+  const Effect conversions = effect_of_conversions(job, result);
   Worst worst;
   for (std::size_t at = 0; at < outputs.size(); ++at) {
-    const double shift = conventional_air_kg_m3 * volumes[at].value_cm3;
+    const double shift =
+        conventional_air_kg_m3 * volumes[at].value_cm3 + slope(result, outputs[at], conversions);
     worst.consider(outputs[at], shift * shift, variance_that_matters, shift);
   }
   if (worst.output == nullptr) {
@@ -115,7 +140,7 @@ void weigh_unmeasured_air(const Job& job, const std::vector<Output>& outputs, Ca
   }
   const std::vector<LeftOutVolume> volumes = left_out_volumes(job, outputs, result);
   if (has_unused && !is_conventional_without_air(job, result.layout)) {
-    unused->message += size_of_missing_correction(outputs, volumes);
+    unused->message += size_of_missing_correction(job, outputs, volumes, result);
     return;
   }
   const std::string size = size_of_missing_uncertainty(job, outputs, volumes, has_unused, result);

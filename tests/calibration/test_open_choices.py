@@ -117,6 +117,25 @@ def test_unused_densities_get_the_size_of_their_effect():
     assert f"'B' would be {shift:.1f} mg higher" in warning_with(masscal.calibrate(job), "not used")
 
 
+@pytest.mark.parametrize("method", ["gauss-markov", "wls"])
+def test_the_missing_correction_with_references_of_both_kinds(method):
+    stated = {"role": "reference", "u_correction_mg": 0.05}
+    job = Job(
+        weights=(
+            Weight("A", 5e5, correction_mg=0.1, density_kg_m3=8000.0, **stated),
+            Weight("B", 5e5, conventional_correction_mg=0.2, density_kg_m3=8400.0, **stated),
+            Weight("C", 1e6, density_kg_m3=7800.0),
+        ),
+        comparisons=(Comparison(("C",), ("A", "B"), 0.3, 0.02),),
+    )
+    result = masscal.calibrate(job, method)
+    in_air = masscal.calibrate(with_rows(job, "comparisons", air_density_kg_m3=1.2), method)
+    # The volume of B drops out: in this air it weighs as much as its conventional mass in steel.
+    shift = 1.2 * (1e6 / 7800 - 1e6 / 8000)
+    assert in_air["C"].correction_mg - result["C"].correction_mg == pytest.approx(shift, abs=1e-3)
+    assert f"'C' would be {shift:.2f} mg higher" in warning_with(result, "not used")
+
+
 def test_a_coarse_tolerance_allows_for_the_buoyancy_that_is_left_out():
     job = with_row(fault("no-air"), "weights", 1, accuracy_class=None, tolerance_mg=50.0)
     assert conforms(masscal.calibrate(job))
