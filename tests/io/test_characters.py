@@ -9,11 +9,12 @@ import openpyxl
 import pytest
 
 import masscal
-from masscal import InputError, masscode
-from masscal.calibration import load_result
+from masscal import InputError, dcc, masscode
+from masscal.calibration import load_result, verify
 from masscal.io import from_data, from_tables, load, save, to_data
 from masscal.job import Comparison, Contact, Job, Settings, Weight
 
+RELEASED = Path(__file__).parents[1] / "released"
 HIDDEN = pytest.mark.parametrize("hidden", ["\x1b[2J", "\x07", "\x7f", "\x9b", "\u202e", "\u2066"])
 JOB = Job((Weight("A", 1e3), Weight("B", 1e3)), (Comparison(("B",), ("A",), 0.0),))
 
@@ -66,9 +67,34 @@ def test_in_a_workbook(tmp_path):
         load(tmp_path / "job.xlsx")
 
 
+def test_a_result_of_the_first_release_opens_without_them(tmp_path):
+    data = json.loads((RELEASED / "calibration-1.json").read_bytes())
+    data["warnings"].append("a\x1b[2Jb")
+    data["job"]["settings"]["customer"]["street"] = "\u202a1 Mill Lane\u202c\nRear\u2028door"
+    data["job"]["weights"][0]["serial_number"] = "A\t7\x9d"
+    (tmp_path / "result.json").write_text(json.dumps(data))
+    result = load_result(tmp_path / "result.json")
+    assert result.warnings[-1] == "a[2Jb"
+    assert result.job.settings.customer.street == "1 Mill Lane\nRear door"
+    assert result.job.weights[0].serial_number == "A 7"
+    assert verify(result).differences == ()
+
+
+def test_a_certificate_of_the_first_release_opens_without_them(tmp_path):
+    text = (RELEASED / "certificate-1.xml").read_text("utf-8")
+    text = text.replace("SAMPLE city", "\u202aSAMPLE city\u202c")
+    path = tmp_path / "set.xml"
+    path.write_text(text, "utf-8")
+    assert dcc.read(path).items == dcc.read(RELEASED / "certificate-1.xml").items
+    path.write_text(text.replace("release>0.1.0<", "release>0.2.0<"), "utf-8")
+    with refused("set.xml: line", "\u202a"):
+        dcc.read(path)
+
+
 def test_in_a_result(tmp_path):
-    result = json.loads((Path(__file__).parents[1] / "released/calibration-1.json").read_bytes())
+    result = json.loads((RELEASED / "calibration-1.json").read_bytes())
     result["warnings"] = ["a\x1b[2Jb"]
+    result["software"]["masscal"] = "0.2.0"
     (tmp_path / "result.json").write_text(json.dumps(result))
     with refused(r"result.json: result.warnings\[0\]", "\x1b"):
         load_result(tmp_path / "result.json")

@@ -27,7 +27,7 @@ from masscal.errors import InputError
 from masscal.io import xml
 from masscal.io.spelling import clean_name
 from masscal.io.text import read_file
-from masscal.job.characters import refuse_control_characters
+from masscal.job.characters import LENIENT_RELEASE, cleaned, refuse_control_characters
 
 # Both editions of DKD-E 7-2: the first has no prefixes, and other words.
 _VALUE = ("measuredValue", "measurementValue")
@@ -49,7 +49,12 @@ def _parse(data: bytes) -> Element:
         raise InputError("this is XML, but not a Digital Calibration Certificate.")
     if not (version := root.get("schemaVersion", "")).startswith("3."):
         raise InputError(f"its schema version is {version!r}, but masscal reads only versions 3.x.")
+    software = "dcc:administrativeData/dcc:dccSoftware/dcc:software/dcc:"
+    writer = [root.findtext(software + part, "", NAMESPACES) for part in ("name/*", "release")]
+    is_lenient = writer == ["masscal", LENIENT_RELEASE]
     for element in root.iter():
+        if is_lenient and element.text:
+            element.text = cleaned(element.text)
         for text in (element.text or "", *map(str, element.attrib.values())):
             # XML allows a carriage return between the lines of a text.
             refuse_control_characters(f"line {element.sourceline}", text.replace("\r", "\n"))

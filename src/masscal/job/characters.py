@@ -20,6 +20,10 @@ _IN_LINE = re.compile(f"[{_HIDDEN}\t\n\r]")
 _PRINTABLE = dict.fromkeys(range(32, 127))
 _IN_PARAGRAPH = re.compile(f"[{_HIDDEN}]|\r(?!\n)")
 
+# This release let such characters into its results and certificates. Those are records, which
+# nobody may edit, so they are read without the characters.
+LENIENT_RELEASE = "0.1.0"
+
 
 def control_character(text: str, *, lines: bool = True) -> str | None:
     """A sentence about the first such character in `text`, or None if it has none.
@@ -59,6 +63,26 @@ def check_data(place: str, data: object) -> None:
     for step, part in parts:
         if not isinstance(part, float | int | None):
             check_data(place + step, part)
+
+
+def cleaned(text: str, *, lines: bool = True) -> str:
+    """`text` with a space for each control character that separates words, and without the rest."""
+    pattern = _IN_PARAGRAPH if lines else _IN_LINE
+    return pattern.sub(lambda found: " " if found[0].isspace() else "", text)
+
+
+def cleaned_data(data: Any, *, lines: bool = False) -> Any:
+    """JSON data with every text cleaned. Only settings and warnings keep their line ends."""
+    if isinstance(data, str):
+        return cleaned(data, lines=lines)
+    if isinstance(data, Mapping):
+        return {
+            cleaned_data(key): cleaned_data(part, lines=lines or key in ("settings", "warnings"))
+            for key, part in data.items()
+        }
+    if isinstance(data, list):
+        return [one if isinstance(one, float) else cleaned_data(one, lines=lines) for one in data]
+    return data
 
 
 @functools.cache

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from numpy import ndarray
 
 from masscal.errors import InputError
-from masscal.job.characters import check_data
+from masscal.job.characters import LENIENT_RELEASE, check_data, cleaned_data
 from masscal.results.check import Check
 from masscal.results.codec import Codec, FieldNames
 from masscal.view import View
@@ -81,6 +81,9 @@ class Result(Record):
         found = document.get("format") if isinstance(document, Mapping) else None
         if found != cls._FORMAT:
             raise InputError(f"the format is {found!r}; this masscal reads {cls._FORMAT!r} here")
+        software = document.get("software")
+        if isinstance(software, Mapping) and software.get("masscal") == LENIENT_RELEASE:
+            document = cleaned_data(document)
         # A job checks its own texts, which is faster for its long tables.
         check_data("result", {key: part for key, part in document.items() if key != "job"})
         codec = Codec(cls._KEYS_IN_MG if document.get("unit") == "mg" else {})
