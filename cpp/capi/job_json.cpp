@@ -6,6 +6,7 @@
 #include <limits>
 #include <nlohmann/json.hpp>
 #include <set>
+#include <utility>
 
 #include "capi/job.hpp"
 
@@ -43,6 +44,10 @@ class JobReader final : public nlohmann::json_sax<nlohmann::json> {
   }
 
   bool boolean(bool value) override {
+    if (at(In::row) && key_ == "indicates_assumed" && table_ == table_position("balances")) {
+      indication_is_assumed_ = value;
+      return true;
+    }
     return put(value ? 1.0 : 0.0, "true or false", {Column::Kind::yes_or_no});
   }
   bool number_integer(number_integer_t value) override {
@@ -128,6 +133,10 @@ class JobReader final : public nlohmann::json_sax<nlohmann::json> {
   }
 
   bool end_object() override {
+    if (std::exchange(indication_is_assumed_, false) &&
+        job_.job.balances[row_].indicates == Indication::mass) {
+      job_.job.balances[row_].indicates.reset();
+    }
     section_.clear();
     return leave();
   }
@@ -255,6 +264,8 @@ class JobReader final : public nlohmann::json_sax<nlohmann::json> {
   std::size_t names_ = 0;
   Place place_;
   bool has_format_ = false;
+  // The row's "mass" is only the default, which gets a warning where it matters.
+  bool indication_is_assumed_ = false;
 };
 
 }  // namespace

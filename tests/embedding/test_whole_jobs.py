@@ -7,12 +7,13 @@ import json
 import numpy as np
 import pytest
 from c_library import CError
+from jobs import fault
 
 import masscal
 from masscal import linalg, regression, schemes
 from masscal.io import from_data, to_data
 from masscal.io.columns import columns_of, job_tables
-from masscal.job import Settings
+from masscal.job import Balance, Settings
 
 
 def job_from(c, data):
@@ -43,6 +44,25 @@ def test_the_job_of_a_result_of_the_first_release_is_read(c, examples):
     expected = masscal.calibrate(from_data(stored["job"]))
     result = c.make("calibrate", job_from(c, stored["job"]), None)
     assert result["covariance_mg2"].tolist() == expected.covariance_mg2.tolist()
+
+
+@pytest.mark.parametrize(
+    ("changes", "stated"),
+    [
+        ({}, None),
+        ({"indicates_assumed": False}, "mass"),
+        ({"indicates": "conventional"}, "conventional"),
+    ],
+)
+def test_json_always_says_what_a_balance_indicates(c, changes, stated):
+    job = dataclasses.replace(fault("platinum-and-steel"), balances=(Balance("b"),))
+    data = to_data(job)
+    # Release 0.1.0 always wrote this key.
+    assert data["balances"][0]["indicates"] == "mass"
+    data["balances"][0] |= changes
+    assert from_data(data).balances == (Balance("b", indicates=stated),)
+    warnings = c.make("calibrate", job_from(c, data), None).texts("warnings")
+    assert any("'indicates'" in text for text in warnings) == (stated is None)
 
 
 def test_the_examples_job_is_the_kilogram(examples):

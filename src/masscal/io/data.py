@@ -9,9 +9,11 @@ from typing import Any, Literal, get_type_hints
 from masscal.errors import InputError
 from masscal.io.columns import Column, columns_of, job_tables
 from masscal.io.spelling import quoted, suggestion
-from masscal.job import Job, Settings
+from masscal.job import Balance, Job, Settings
 
 FORMAT = "masscal-job/1"
+# Every balance has the key "indicates". This key is true beside it if the job does not state that.
+_ASSUMED = "indicates_assumed"
 
 
 def to_data(job: Job) -> dict[str, Any]:
@@ -68,6 +70,8 @@ def _schema() -> dict[str, Any]:
             for name, hint in get_type_hints(declaration).items()
             if (column := columns.get(name))
         }
+        if declaration is Balance:
+            types[_ASSUMED] = {"type": "boolean"}
         required = [name for name, column in columns.items() if column.required]
         return {"type": "object", "properties": types, "required": required}
 
@@ -99,6 +103,8 @@ def _plain(instance: Any) -> dict[str, Any]:
         else:
             value = list(value) if column.kind is tuple else _plain(value)
         data[column.field] = value
+    if isinstance(instance, Balance) and instance.indicates is None:
+        data |= {"indicates": "mass", _ASSUMED: True}
     if getattr(instance, "origin", ""):
         data["origin"] = instance.origin
     return data
@@ -120,6 +126,12 @@ def _refuse_unknown(place: str, data: Mapping[str, Any], known: list[str]) -> No
 def _instance(place: str, declaration: Any, data: object) -> Any:
     if not isinstance(data, Mapping):
         raise InputError(f"{place}: expected an object, not {quoted(data)}.")
+    if declaration is Balance and _ASSUMED in data:
+        data = dict(data)
+        if not isinstance(is_assumed := data.pop(_ASSUMED), bool):
+            raise InputError(f"{place}.{_ASSUMED}: expected true or false.")
+        if is_assumed and data.get("indicates") == "mass":
+            del data["indicates"]
     _refuse_unknown(place, data, list(declaration.__dataclass_fields__))
     values: dict[str, Any] = {"origin": str(data["origin"])} if "origin" in data else {}
     for column in columns_of(declaration):
