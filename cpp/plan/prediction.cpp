@@ -119,6 +119,13 @@ void expect_variances(Problem& problem) {
          "plan writes has that setting",
          {}});
   }
+  if (std::any_of(job.balances.begin(), job.balances.end(), takes_readings) &&
+      job.reading.drift_order.value_or(1) != 1) {
+    problem.warnings.push_back(
+        {"the planned sequences are for a linear drift, whatever readings.drift_order says. The "
+         "job that the plan writes states that in its table 'sequences'",
+         {"settings"}});
+  }
   // The imagined readings scatter within a cycle, and not from one cycle to the next.
   if (job.readings.empty()) {
     job.reading.scatter = Scatter::drift;

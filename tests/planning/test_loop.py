@@ -13,7 +13,7 @@ from small_sets import small_job
 
 import masscal
 from masscal.calibration import with_references
-from masscal.job import Balance, Comparison, Job, Weight
+from masscal.job import Balance, ClimateRecord, Comparison, Job, ReadingSettings, Settings, Weight
 
 EXPECTED_AIR = (20.5, 98500.0, 45.0)
 
@@ -210,6 +210,30 @@ def test_a_job_that_began_without_air_goes_on_without(tmp_path):
     masscal.plan(job).write_job(tmp_path / "job")
     sheet = (tmp_path / "job/weighing-sheet.html").read_text("utf-8")
     assert ("hPa" in sheet, "already corrected" in sheet) == (False, False)
+
+
+@pytest.mark.parametrize(("cycle", "order"), [(None, 2), ("aba", 0), ("circular", 3)])
+def test_the_planned_sequences_keep_their_linear_drift(cycle, order):
+    job = replace(
+        small_job((1, 1), (1,)),
+        balances=(Balance("B", accepted_reading_deviation_mg=0.1),),
+        settings=Settings(readings=ReadingSettings(cycle=cycle, drift_order=order)),
+    )
+    found = masscal.plan(job)
+    assert any("for a linear drift" in warning for warning in found.warnings)
+    empty = found.empty_job()
+    made = (replace(row, indication_mg=0.013 * at) for at, row in enumerate(empty.readings))
+    result = masscal.calibrate(replace(empty, readings=tuple(made)))
+    assert result["w1"].correction_mg == pytest.approx(0, abs=1e-12)
+    assert result["w1"].expanded_u_mg == pytest.approx(found.weights[1].expanded_u_mg)
+
+
+def test_the_written_job_has_the_columns_of_the_expected_air(tmp_path):
+    job = small_job((1, 1), (1,))
+    air = ClimateRecord(time_s=0, air_density_kg_m3=1.1, u_air_density_kg_m3=0.01)
+    masscal.plan(replace(job, climate=(air,))).write_job(tmp_path / "job")
+    header = (tmp_path / "job/comparisons.csv").read_text("utf-8").splitlines()[0]
+    assert ("u air density [kg/m3]" in header, "pressure" in header) == (True, False)
 
 
 def test_a_workbook_holds_its_sheet(planned, tmp_path):

@@ -6,7 +6,7 @@ A measurement that is still to come is NaN in the job, and an empty cell in its 
 import math
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from decimal import Decimal
 from itertools import groupby
 from pathlib import Path
@@ -16,6 +16,7 @@ from masscal.io.sheets import Sheet
 from masscal.io.workbook import is_workbook
 from masscal.io.write import sheets_of, write_sheets
 from masscal.job import Job
+from masscal.job.tables import Climate
 from masscal.view import Block, Facts, Section, Table, Text, View
 
 SHEET_FILE = "weighing-sheet.html"
@@ -188,13 +189,28 @@ def _as_cells(blocks: Iterator[Block]) -> Sheet:
         elif isinstance(block, Facts):
             rows += block.values.items()
         else:
-            rows.append([str(block)])
+            rows.append([" ".join(str(block).split())])
     width = max(map(len, rows))
     return [[*row, *[""] * (width - len(row))] for row in rows]
 
 
-def save_blank(job: Job, path: str | os.PathLike[str]) -> None:
-    """As `save`. The weighing sheet is a page in the folder, or a sheet of the workbook."""
+def save_blank(
+    job: Job, path: str | os.PathLike[str], expected_air: Sequence[Climate] = ()
+) -> None:
+    """As `save`. The weighing sheet is a page in the folder, or a sheet of the workbook.
+
+    The measurements get an empty column for everything that `expected_air` states.
+    """
+    stated = [
+        field.name
+        for field in fields(Climate)
+        if field.compare and any(getattr(row, field.name) is not None for row in expected_air)
+    ]
+    job = replace(
+        job,
+        comparisons=_with_blanks(job.comparisons, *stated),
+        readings=_with_blanks(job.readings, *stated),
+    )
     path, sheets = Path(path), _columns_to_fill(job)
     if is_workbook(path):
         sheets["_weighing sheet"] = _as_cells(_sheet_blocks(job))

@@ -133,8 +133,10 @@ class Plan(Result):
                 Reading(step.name, loads[letter], math.nan, balance=step.balance)
                 for letter in step.order
             )
-            if settings.readings.cycle not in (None, "abba", "aba", "rtr"):
-                rows["sequences"].append(Sequence(step.name, "abba"))
+            cycle = settings.readings.cycle or "abba"
+            planned_cycle = cycle if cycle in ("aba", "rtr") else "abba"
+            if cycle != planned_cycle or settings.readings.drift_order not in (None, 1):
+                rows["sequences"].append(Sequence(step.name, planned_cycle, drift_order=1))
         if any(balance.accepted_reading_deviation_mg for balance in job.balances):
             settings = replace(
                 settings, readings=replace(settings.readings, repeatability="accepted")
@@ -154,7 +156,8 @@ class Plan(Result):
 
     def write_job(self, path: str | os.PathLike[str]) -> None:
         """Write that job as a new folder or .xlsx, with all its columns and a weighing sheet."""
-        save_blank(self.empty_job(), path)
+        job = self.empty_job()
+        save_blank(job, path, expected_air=() if job.climate else self.job.climate)
 
     def _view(self) -> View:
         return view.plan_view(self)
