@@ -19,7 +19,7 @@ from masscal.cli import cli
 ROOT = Path(__file__).resolve().parents[2]
 RECORD = Path(__file__).with_name("interface.json")
 PARTS = """calibration certificate dcc history importers io job linalg masscode model
-montecarlo plots regression report schemes uncertain_numbers"""
+montecarlo planning plots regression report schemes uncertain_numbers"""
 MODULES = ["masscal", *(f"masscal.{name}" for name in PARTS.split())]
 # The classes that a caller constructs, besides those of a job. The others are results.
 INPUTS = {"Hydrostatic", "LoadRange", "Model", "Problem", "Scale", "TypeA", "VarianceModel"}
@@ -32,6 +32,9 @@ RUNS = [
     "design 1000 500 200 200 100 100 --weighings 6 --best 1",
     "aerostatic examples/aerostatic --hydrostatic examples/hydrostatic.csv --monte-carlo 100",
     "curve examples/curve/points.csv --degree 2 --x 50 0.1 --y 50 0.1 --compare-degrees",
+    "scale examples/scale/readings.csv --sigma-standard 0",
+    "plan examples/plan",
+    "calibrate examples/routine --monte-carlo 10000 --accelerate",
     "masscode examples/masscode-simulated.txt",
     "verify tests/released/calibration-1.json",
     "info",
