@@ -180,9 +180,9 @@ inline Real tanh(Real x) {
 // The angle of the point (x, y), which is 0 at the origin. The sign of a zero has no effect.
 template <class Real>
 inline Real arctan2(Real y, Real x) {
-  constexpr double series[] = {-1.0 / 3,  1.0 / 5,  -1.0 / 7,  1.0 / 9,  -1.0 / 11,
-                               1.0 / 13,  -1.0 / 15, 1.0 / 17, -1.0 / 19, 1.0 / 21,
-                               -1.0 / 23, 1.0 / 25, -1.0 / 27, 1.0 / 29};
+  constexpr double series[] = {-1.0 / 3,  1.0 / 5,   -1.0 / 7,  1.0 / 9,   -1.0 / 11,
+                               1.0 / 13,  -1.0 / 15, 1.0 / 17,  -1.0 / 19, 1.0 / 21,
+                               -1.0 / 23, 1.0 / 25,  -1.0 / 27, 1.0 / 29};
   constexpr double eighth_turn = 0x1.921fb54442d18p-1;
   constexpr double eighth_turn_low = 0x1.1a62633145c07p-55;
   const auto steep = abs(y) > abs(x);

@@ -42,7 +42,7 @@ std::uint64_t sum_words(Stream* streams, std::size_t count, std::size_t tile) {
   Words sums{};
   for (std::size_t i = 0; i < count; ++i) {
     generate<tile_steps>(streams[i], counters.steps,
-             [&](std::size_t, Words word) { sums += word; });
+                         [&](std::size_t, Words word) { sums += word; });
   }
   std::uint64_t sum = 0;
   for (std::size_t lane = 0; lane < width; ++lane) {
@@ -94,7 +94,8 @@ __attribute__((flatten)) void add_rows(const Slot* deviations, std::size_t start
   };
   for (std::size_t first = 0; first < step_vectors; ++first) {
     Reals running[rows * (rows + 1)];
-    each([&](std::size_t k, std::size_t, std::size_t, double* sum) { running[k] = at(sum, first); });
+    each(
+        [&](std::size_t k, std::size_t, std::size_t, double* sum) { running[k] = at(sum, first); });
 #pragma GCC unroll 2
     for (std::size_t i = first; i < tile_vectors; i += step_vectors) {
       each([&](std::size_t k, std::size_t row, std::size_t column, double*) {
@@ -102,7 +103,8 @@ __attribute__((flatten)) void add_rows(const Slot* deviations, std::size_t start
         running[k] += column <= row ? x * at(own[column].trials, i) : x;
       });
     }
-    each([&](std::size_t k, std::size_t, std::size_t, double* sum) { at(sum, first) = running[k]; });
+    each(
+        [&](std::size_t k, std::size_t, std::size_t, double* sum) { at(sum, first) = running[k]; });
   }
 }
 
@@ -117,7 +119,7 @@ void accumulate(Slot* const* outputs, std::size_t count, const double* origins, 
     }
   }
   constexpr void (*of_rows[])(const Slot*, std::size_t, LaneSums*) = {add_rows<1>, add_rows<2>,
-                                                                    add_rows<3>, add_rows<side>};
+                                                                      add_rows<3>, add_rows<side>};
   for (std::size_t start = 0; start < count; start += side) {
     const std::size_t rows = count - start < side ? count - start : side;
     of_rows[rows - 1](deviations, start, sums + start * (start + 3) / 2);

@@ -25,15 +25,15 @@ MASSCAL_INLINE Bundle bundle_of(Part part) {
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses): `sign` is an operator.
-#define MASSCAL_BUNDLE_OPERATOR(sign)                                            \
-  MASSCAL_INLINE Bundle operator sign(const Bundle& a, const Bundle& b) {        \
-    return bundle_of([&](std::size_t k) { return a.parts[k] sign b.parts[k]; }); \
-  }                                                                              \
+#define MASSCAL_BUNDLE_OPERATOR(sign)                                               \
+  MASSCAL_INLINE Bundle operator sign(const Bundle& a, const Bundle& b) {           \
+    return bundle_of([&](std::size_t k) { return a.parts[k] sign b.parts[k]; });    \
+  }                                                                                 \
   [[maybe_unused]] MASSCAL_INLINE Bundle operator sign(const Bundle& a, double b) { \
-    return bundle_of([&](std::size_t k) { return a.parts[k] sign b; });          \
-  }                                                                              \
-  MASSCAL_INLINE Bundle operator sign(double a, const Bundle& b) {               \
-    return bundle_of([&](std::size_t k) { return a sign b.parts[k]; });          \
+    return bundle_of([&](std::size_t k) { return a.parts[k] sign b; });             \
+  }                                                                                 \
+  MASSCAL_INLINE Bundle operator sign(double a, const Bundle& b) {                  \
+    return bundle_of([&](std::size_t k) { return a sign b.parts[k]; });             \
   }
 // NOLINTEND(bugprone-macro-parentheses)
 MASSCAL_BUNDLE_OPERATOR(+)

@@ -60,7 +60,8 @@ inline void run_chain(const Instruction& step, Slot* slots) {
 
 // The sums fill half the registers: several rows share each load, or one row covers more trials.
 template <std::size_t rows, bool with_product = false>
-MASSCAL_INLINE void linear(const std::int32_t* targets, const double* constants, std::size_t terms, Slot* slots) {
+MASSCAL_INLINE void linear(const std::int32_t* targets, const double* constants, std::size_t terms,
+                           Slot* slots) {
   constexpr std::size_t span = rows == 1 ? 8 : registers / 2 / rows;
   const std::int32_t* operands = targets + rows;
   const double* coefficients = constants + rows;

@@ -101,7 +101,7 @@ inline void draw_other(const Instruction& draw, Stream* streams, const Counters&
   WordTile words[2];
   for (std::size_t k = 0; k < streams_of(draw.code); ++k) {
     generate<tile_steps>(streams[k], counters.steps,
-             [&](std::size_t i, Words word) { at(words[k].trials, i) = word; });
+                         [&](std::size_t i, Words word) { at(words[k].trials, i) = word; });
   }
   const auto unit = [&](std::size_t k, std::size_t i) {
     return unit_interval<Reals>(at(words[k].trials, i));

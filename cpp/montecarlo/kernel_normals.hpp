@@ -74,9 +74,10 @@ class Remainders {
 };
 
 // Runs `first` and the draws that follow it, `first->rows` in all.
-__attribute__((noinline, flatten)) inline void draw_normals(const Instruction* first, Stream* streams,
-                                                   const Counters& counters, const double* widths,
-                                                   Slot* slots) {
+__attribute__((noinline, flatten)) inline void draw_normals(const Instruction* first,
+                                                            Stream* streams,
+                                                            const Counters& counters,
+                                                            const double* widths, Slot* slots) {
   Words words[tile_vectors];
   ShareTile tile;
   Remainders remainders;
