@@ -56,6 +56,10 @@ void store(const Column& column, py::handle value, void* row) {
     case Kind::yes_or_no:
       return column.set_number(row, convert<bool>(value, name, "true or false") ? 1.0 : 0.0);
     case Kind::choice:
+      if (column.may_be_empty && !PyUnicode_CheckExact(value.ptr()) &&
+          py::hasattr(value, "is_assumed")) {
+        return;
+      }
       return column.set_number(
           row, static_cast<double>(position_in(column.choices, std::string(py::str(value)), name)));
     case Kind::date:

@@ -51,6 +51,7 @@ def test_python_has_the_columns_of_the_core(table):
         assert (name, column.unit or "") == (name, declared.unit)
         if not column.required:
             default = None if column.default in ("", ()) else column.default
+            default = None if hasattr(default, "is_assumed") else default
             if column.choices and default is not None:
                 default = column.choices.index(default)
             assert (name, default) == (name, declared.default)

@@ -3,6 +3,7 @@
 import ctypes
 import dataclasses
 import json
+import pickle
 
 import numpy as np
 import pytest
@@ -60,7 +61,7 @@ def test_json_always_says_what_a_balance_indicates(c, changes, stated):
     # Release 0.1.0 always wrote this key.
     assert data["balances"][0]["indicates"] == "mass"
     data["balances"][0] |= changes
-    assert from_data(data).balances == (Balance("b", indicates=stated),)
+    assert from_data(data).balances == (Balance("b", indicates=stated or "mass"),)
     warnings = c.make("calibrate", job_from(c, data), None).texts("warnings")
     assert any("'indicates'" in text for text in warnings) == (stated is None)
 
@@ -138,3 +139,17 @@ def test_hydrostatic_values_are_compared_as_in_python(c, examples):
     result = c.make("aerostatic", c.job(job), {"hydrostatic": table})
     assert result["en_correction"][1] == expected.en_correction
     assert result["en_volume"][1] == expected.en_volume
+
+
+@pytest.mark.parametrize("stated", [{}, {"indicates": "mass"}])
+def test_a_copy_of_a_job_keeps_whether_the_indication_was_stated(stated, tmp_path):
+    job = dataclasses.replace(fault("platinum-and-steel"), balances=(Balance("b", **stated),))
+    copies = [job, from_data(to_data(job)), pickle.loads(pickle.dumps(job))]
+    for name in ("job", "job.xlsx"):
+        masscal.save(job, tmp_path / name)
+        copies.append(masscal.load(tmp_path / name))
+    for copy in copies:
+        # In release 0.1.0 this was the default.
+        assert copy.balances[0].indicates == "mass"
+        warnings = masscal.calibrate(copy).warnings
+        assert any("'indicates'" in text for text in warnings) == (not stated)

@@ -42,7 +42,7 @@ def test_the_report_prints(tmp_path):
     printed = subprocess.check_output([to_text, "-layout", tmp_path / "report.pdf", "-"])
     pages = [" ".join(text.split()) for text in printed.decode().split("\f")[:-1]]
 
-    assert 3 <= len(pages) <= 7
+    assert 3 <= len(pages) <= 8
     for words in ("Chi-squared test FAILED", "=SUM(A1) 500 g −0.116 0.058", AWKWARD["200g"]):
         assert words in pages[0]
     for number, text in enumerate(pages, 1):

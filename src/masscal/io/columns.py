@@ -5,12 +5,14 @@ import functools
 import re
 import types
 import typing
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from masscal.io.spelling import clean_name, keyword
 from masscal.io.units import ANY_UNIT, conversion
 from masscal.job import Job
+from masscal.job.tables import Assumed
 
 # Columns for the laboratory's own use, which are not read. So is any that starts with "#".
 FREE_TEXT = (
@@ -45,6 +47,14 @@ class Column:
     @property
     def required(self) -> bool:
         return self.default is dataclasses.MISSING
+
+    def stated_in(self, rows: Iterable[object]) -> list[Any] | None:
+        """The rows' values, with None for one that is only assumed. None if all are the default."""
+        values = [getattr(row, self.field) for row in rows]
+        if isinstance(self.default, Assumed):
+            values = [None if isinstance(value, Assumed) else value for value in values]
+            return values if any(values) else None
+        return None if all(value == self.default for value in values) else values
 
     @property
     def is_time(self) -> bool:

@@ -10,6 +10,7 @@ from masscal.errors import InputError
 from masscal.io.columns import Column, columns_of, job_tables
 from masscal.io.spelling import quoted, suggestion
 from masscal.job import Balance, Job, Settings
+from masscal.job.tables import Assumed
 
 FORMAT = "masscal-job/1"
 # Every balance has the key "indicates". This key is true beside it if the job does not state that.
@@ -103,7 +104,7 @@ def _plain(instance: Any) -> dict[str, Any]:
         else:
             value = list(value) if column.kind is tuple else _plain(value)
         data[column.field] = value
-    if isinstance(instance, Balance) and instance.indicates is None:
+    if isinstance(instance, Balance) and isinstance(instance.indicates, Assumed):
         data |= {"indicates": "mass", _ASSUMED: True}
     if getattr(instance, "origin", ""):
         data["origin"] = instance.origin

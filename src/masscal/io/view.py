@@ -58,10 +58,11 @@ def _input_tables(name: str, rows: Sequence[object]) -> Iterator[Table]:
     marks: dict[str, list[Cell]] = {}
     others: dict[str, list[Cell]] = {}
     for column in columns_of(job_tables()[name]):
-        values = [getattr(row, column.field) for row in rows]
+        if (values := column.stated_in(rows)) is None:
+            continue
         if column.field == "nominal_mg":
             others["nominal"] = list(map(nominal, values))
-        elif any(value != column.default for value in values):
+        else:
             texts = marks if name == "weights" and not column.required else labels
             group = texts if column.kind in (str, tuple) else others
             group[column.title.replace("m3", "m³")] = list(map(_cell, values))

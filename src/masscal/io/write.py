@@ -64,8 +64,7 @@ def _cell(table: str, value: Any) -> object:
 def _sheet(table: str, columns: Sequence[Column], rows: Sequence[object]) -> Sheet:
     titled: dict[str, list[Any]] = {}
     for column in columns:
-        values = [getattr(row, column.field) for row in rows]
-        if all(value == column.default for value in values):
+        if (values := column.stated_in(rows)) is None:
             continue
         cells: list[Any] = [_cell(table, value) for value in values]
         title = column.title

@@ -26,6 +26,14 @@ DistributionName = Literal[
 Load = tuple[str, ...]
 
 
+class Assumed(str):
+    """The value of a choice that the job leaves open. It equals the choice that is then made."""
+
+    __slots__ = ()
+    # The core looks for this mark, and warns where the choice matters.
+    is_assumed = True
+
+
 def _column(header: str, unit: str | None = None, default: object = None) -> Any:
     return field(default=default, metadata={"header": header, "unit": unit})
 
@@ -183,9 +191,9 @@ class Balance(Row):
     # The standard deviation of an error that all readings of a sequence leave in its difference.
     between_sequence_mg: float | None = _column("between-sequence deviation", "mg")
     # "conventional": adjusted with a weight of 8000 kg/m³ in air of 1.2 kg/m³. "mass": the
-    # indication is the mass that the load weighs, less the air that it displaces. None is
-    # taken as "mass", with a warning where that matters.
-    indicates: Literal["mass", "conventional"] | None = _column("indicates")
+    # indication is the mass that the load weighs, less the air that it displaces. If it is
+    # not stated, "mass" is assumed, with a warning where that matters.
+    indicates: Literal["mass", "conventional"] = _column("indicates", default=Assumed("mass"))
     u_sensitivity: float | None = _column("u sensitivity", "1")
     # Of the weights that counterpoise the load inside a comparator. They share its buoyancy, so
     # that a change of air density during a sequence moves the indication far less.
