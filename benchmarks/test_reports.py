@@ -1,5 +1,6 @@
 """The workbook and the report of 300 weights, beside the command that only calibrates them."""
 
+import os
 import subprocess
 import sys
 
@@ -35,10 +36,13 @@ def job(tmp_path_factory):
 @pytest.mark.parametrize("flags", [(), ("--output", "r.xlsx"), ("--report", "r.html")], ids=str)
 def test_command(measure, job, tmp_path, flags):
     command = [sys.executable, "-m", "masscal", "calibrate", job, *flags]
+    # The untimed first call compiles the bytecode, which pip does when it installs a package.
+    cache = {"PYTHONPYCACHEPREFIX": str(tmp_path / "bytecode"), "PYTHONDONTWRITEBYTECODE": ""}
+    options = {"cwd": tmp_path, "env": os.environ | cache, "capture_output": True, "text": True}
     outcome = measure(
         f"masscal calibrate, {WEIGHTS} weights",
         " ".join(flags) or "no file",
-        lambda: subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, text=True),
+        lambda: subprocess.run(command, check=True, **options),
         target="below 3" if flags else "",
         rounds=3,
     )
