@@ -35,6 +35,14 @@ double rounding_of(double value) {
 
 // The double that is nearest to half of 10^power.
 double half_unit(int power) {
+  // Powers of ten up to 10^22 are exact, so the result is rounded only once.
+  if (std::abs(power) <= 22) {
+    double unit = 1.0;
+    for (int k = 0; k < std::abs(power); ++k) {
+      unit *= 10.0;
+    }
+    return power < 0 ? 0.5 / unit : 0.5 * unit;
+  }
   return std::strtod(("5e" + std::to_string(power - 1)).c_str(), nullptr);
 }
 

@@ -29,6 +29,15 @@ std::string with_decimals(double value, int decimals) {
 }
 
 int leading_power(double value, int digits) {
+  // Printing is slow. It is needed only where rounding may reach the next power of ten.
+  if (digits >= 1 && std::isnormal(value)) {
+    const double exponent = std::log10(std::abs(value));
+    const double whole = std::floor(exponent);
+    // The logarithm of 9.5 is 0.9777.
+    if (exponent - whole > 1e-6 && exponent - whole < 0.977) {
+      return static_cast<int>(whole);
+    }
+  }
   const std::string text = printed(value, std::scientific, digits - 1);
   return std::isfinite(value) ? std::stoi(text.substr(text.find('e') + 1)) : 0;
 }

@@ -119,8 +119,12 @@ double EmpiricalDistribution::quantile(double probability) const {
     reject("a probability must be from 0 to 1, not " + to_text(probability));
   }
   const double rank = probability * trials();
-  const auto through = under_.begin() + 1;
-  return within(std::lower_bound(through, under_.end() - 1, rank) - through, rank);
+  // The first bin that reaches the rank. A bisection with branches would mispredict half of them.
+  std::size_t bin = 0;
+  for (std::size_t left = under_.size() - 1; left > 1; left -= left / 2) {
+    bin += static_cast<std::size_t>(under_[bin + left / 2] < rank) * (left / 2);
+  }
+  return within(bin, rank);
 }
 
 // How far a quantile moves when its probability moves by `step`.
@@ -164,12 +168,32 @@ Interval EmpiricalDistribution::shortest_interval(double coverage) const {
   };
   const std::size_t reaching =
       std::lower_bound(under_.begin() + 1, under_.end() - 1, inside) - under_.begin() - 1;
+  // The intervals that are surely longer than a nearly symmetric one are passed over. The margin is
+  // far above the rounding of any end.
+  const std::size_t middle =
+      std::upper_bound(under_.begin(), under_.end() - 1, (trials() - inside) / 2) - under_.begin() -
+      1;
+  const double margin = 0x1p-40 * (std::abs(edges_.front()) + std::abs(edges_.back()));
+  other = reaching;
+  const double too_long = at_rank(under_[middle] + inside) - edges_[middle] + margin;
   other = reaching;
   for (std::size_t bin = 0; bin < bins && under_[bin] + inside <= trials(); ++bin) {
     consider(bin, edges_[bin], at_rank(under_[bin] + inside), under_[bin]);
+    while (bin + 1 < bins && edges_[other] - edges_[bin + 1] > too_long) {
+      ++bin;
+    }
   }
   other = 0;
   for (std::size_t bin = reaching; bin < bins; ++bin) {
+    while (other + 1 < bins && edges_[bin + 1] - edges_[other + 1] > too_long) {
+      ++other;
+    }
+    while (bin < bins && other > 0 && under_[bin + 1] - inside <= under_[other]) {
+      ++bin;
+    }
+    if (bin == bins) {
+      break;
+    }
     const double below = under_[bin + 1] - inside;
     consider(bin, at_rank(below), edges_[bin + 1], below);
   }

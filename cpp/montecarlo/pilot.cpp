@@ -57,14 +57,20 @@ Histograms place_histograms(const Simulation& simulation, const Progress& progre
   Histograms grid;
   for (std::size_t i = 0; i < size; ++i) {
     PilotColumn column;
-    double least = HUGE_VAL;
-    double most = -HUGE_VAL;
-    for (std::size_t trial = 0; trial < pilot_trials; ++trial) {
-      const double drawn = rows[trial * size + i];
-      const double y = column[trial] = std::isfinite(drawn) ? drawn : 0.0;
-      least = std::min(least, y);
-      most = std::max(most, y);
+    // Several running extremes, so that no comparison waits for the one before.
+    constexpr std::size_t ways = 4;
+    std::array<double, ways> lows{HUGE_VAL, HUGE_VAL, HUGE_VAL, HUGE_VAL};
+    std::array<double, ways> highs{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL, -HUGE_VAL};
+    for (std::size_t start = 0; start < pilot_trials; start += ways) {
+      for (std::size_t way = 0; way < ways; ++way) {
+        const double drawn = rows[(start + way) * size + i];
+        const double y = column[start + way] = std::isfinite(drawn) ? drawn : 0.0;
+        lows[way] = std::min(lows[way], y);
+        highs[way] = std::max(highs[way], y);
+      }
     }
+    const double least = *std::min_element(lows.begin(), lows.end());
+    const double most = *std::max_element(highs.begin(), highs.end());
     const auto [lower, centre, upper] = quartiles_of(column, least, most);
     double scale = 0.5 * (upper - lower);
     if (scale == 0.0) {

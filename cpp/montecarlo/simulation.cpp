@@ -140,7 +140,12 @@ Summary Simulation::run(std::uint64_t first, std::uint64_t last, bool histograms
         summary.insert(block, std::move(moments));
       });
   for (const auto& worker : workers) {
-    if (worker && histograms) {
+    if (!worker || !histograms) {
+      continue;
+    }
+    if (summary.histograms.centres.empty()) {
+      summary.histograms = worker->histograms();  // This spares a copy of all the counts.
+    } else {
       summary.histograms.add(worker->histograms());
     }
   }
