@@ -3,6 +3,7 @@
 #include "fields.hpp"
 #include "linalg_arrays.hpp"
 #include "masscal/distributions.hpp"
+#include "names.hpp"
 #include "results/analyses.hpp"
 #include "results/shared_fields.hpp"
 #include "submodule.hpp"
@@ -14,7 +15,7 @@ namespace {
 
 // The array `name` of a Python record, which must have an entry for each output.
 Vector vector_in(py::handle record, const char* name, Index outputs) {
-  const Floats array(record.attr(name), name);
+  const Floats array(member(record, name), name);
   Vector values = array.vector();
   if (values.size() != outputs) {
     array.reject_shape("one number for each output");
@@ -23,7 +24,7 @@ Vector vector_in(py::handle record, const char* name, Index outputs) {
 }
 
 Matrix matrix_in(py::handle record, const char* name, Index outputs) {
-  const Floats array(record.attr(name), name);
+  const Floats array(member(record, name), name);
   Matrix values = array.matrix();
   if (values.rows() != outputs || values.cols() != outputs) {
     array.reject_shape("a row and a column for each output");
@@ -31,18 +32,18 @@ Matrix matrix_in(py::handle record, const char* name, Index outputs) {
   return values;
 }
 
-Index outputs_of(py::handle run) { return static_cast<Index>(py::len(run.attr("names"))); }
+Index outputs_of(py::handle run) { return static_cast<Index>(py::len(member(run, "names"))); }
 
 // From a masscal.MonteCarlo.
 MonteCarloResult to_run(py::handle given) {
   const Index count = outputs_of(given);
   MonteCarloResult run;
-  run.trials = given.attr("trials").cast<std::uint64_t>();
+  run.trials = member(given, "trials").cast<std::uint64_t>();
   run.statistics = {vector_in(given, "mean", count), matrix_in(given, "covariance", count),
                     matrix_in(given, "covariance_error", count),
                     vector_in(given, "mean_error", count)};
-  if (const py::object ends = given.attr("symmetric"); !ends.is_none()) {
-    run.coverage = given.attr("coverage").cast<double>();
+  if (const py::object ends = member(given, "symmetric"); !ends.is_none()) {
+    run.coverage = member(given, "coverage").cast<double>();
     const auto part = [&](const char* name) { return vector_in(ends, name, count); };
     const Vector low = part("low"), low_error = part("low_error");
     const Vector high = part("high"), high_error = part("high_error");
@@ -50,16 +51,16 @@ MonteCarloResult to_run(py::handle given) {
       run.symmetric.push_back({low(at), high(at), 0.0, low_error(at), high_error(at)});
     }
   }
-  if (const py::object regions = given.attr("regions"); !regions.is_none()) {
-    const auto number = [&](const char* name) { return regions.attr(name).cast<double>(); };
+  if (const py::object regions = member(given, "regions"); !regions.is_none()) {
+    const auto number = [&](const char* name) { return member(regions, name).cast<double>(); };
     run.regions = RegionFactors{number("ellipsoid_factor"), number("ellipsoid_factor_error"),
                                 number("rectangle_factor"), number("rectangle_factor_error"),
-                                regions.attr("dimension").cast<int>()};
+                                member(regions, "dimension").cast<int>()};
   }
-  if (const py::object flags = given.attr("acceleration"); !flags.is_none()) {
+  if (const py::object flags = member(given, "acceleration"); !flags.is_none()) {
     Accelerated& accelerated = run.accelerated.emplace();
-    accelerated.moments = flags.attr("moments").cast<std::vector<bool>>();
-    accelerated.intervals = flags.attr("intervals").cast<std::vector<bool>>();
+    accelerated.moments = member(flags, "moments").cast<std::vector<bool>>();
+    accelerated.intervals = member(flags, "intervals").cast<std::vector<bool>>();
   }
   return run;
 }
@@ -71,7 +72,7 @@ std::unique_ptr<Result> validation_of(py::handle run, py::handle first, int digi
                            matrix_in(first, "covariance", count), vector_in(first, "dof", count)};
   const Validation found =
       validate_first_order(to_run(run), figures, {digits, linear, literal_coverage});
-  const auto warnings = warnings_of(found, run.attr("names").cast<std::vector<std::string>>());
+  const auto warnings = warnings_of(found, member(run, "names").cast<std::vector<std::string>>());
   return result_with([=](FieldSearch& field) {
     list_validation(field, found);
     field("warnings", warnings);
@@ -81,22 +82,22 @@ std::unique_ptr<Result> validation_of(py::handle run, py::handle first, int digi
 
 // The run may have been read from a file, so its check follows from its stored validation.
 std::unique_ptr<Result> checks_of_run(py::handle run) {
-  const py::object stored = run.attr("validation");
+  const py::object stored = member(run, "validation");
   Validation validation;
-  validation.digits = stored.attr("digits").cast<int>();
+  validation.digits = member(stored, "digits").cast<int>();
   validation.tolerance = vector_in(stored, "tolerance", outputs_of(run));
   validation.difference = vector_in(stored, "difference", outputs_of(run));
-  validation.verdicts = stored.attr("verdicts").cast<std::vector<std::string>>();
-  validation.covariance_verdict = stored.attr("covariance_verdict").cast<std::string>();
-  if (const py::object joint = stored.attr("joint"); !joint.is_none()) {
+  validation.verdicts = member(stored, "verdicts").cast<std::vector<std::string>>();
+  validation.covariance_verdict = member(stored, "covariance_verdict").cast<std::string>();
+  if (const py::object joint = member(stored, "joint"); !joint.is_none()) {
     JointValidation& verdicts = validation.joint.emplace();
-    verdicts.verdict = joint.attr("verdict").cast<std::string>();
-    if (const py::object region = joint.attr("ellipsoid_factor"); !region.is_none()) {
+    verdicts.verdict = member(joint, "verdict").cast<std::string>();
+    if (const py::object region = member(joint, "ellipsoid_factor"); !region.is_none()) {
       verdicts.ellipsoid_factor =
-          ComparedFigure{0, 0, 0, 0, region.attr("verdict").cast<std::string>()};
+          ComparedFigure{0, 0, 0, 0, member(region, "verdict").cast<std::string>()};
     }
   }
-  const auto checks = checks_of(validation, run.attr("names").cast<std::vector<std::string>>());
+  const auto checks = checks_of(validation, member(run, "names").cast<std::vector<std::string>>());
   return result_with(
       [=](FieldSearch& field) { list_checks(field, [&]() -> auto& { return checks; }); });
 }

@@ -4,6 +4,8 @@
 
 #include <cmath>
 
+#include "names.hpp"
+
 namespace py = pybind11;
 
 namespace masscal::bindings {
@@ -36,7 +38,7 @@ py::object array_of(Field field) {
   const double* numbers = kept->numbers.data();
   const py::capsule owner(kept.release(), [](void* held) { delete static_cast<Field*>(held); });
   py::array_t<double> array(std::move(shape), numbers, owner);
-  array.attr("setflags")(false);
+  member(array, "setflags")(false);
   return std::move(array);
 }
 

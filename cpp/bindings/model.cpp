@@ -5,6 +5,7 @@
 #include "masscal/error.hpp"
 #include "masscal/first_order.hpp"
 #include "model/rounded_correlations.hpp"
+#include "names.hpp"
 #include "plain_arrays.hpp"
 #include "submodule.hpp"
 
@@ -44,7 +45,7 @@ void require_length(const char* name, std::size_t found, std::size_t wanted) {
 
 template <class Value, class Row, class Field>
 void fill(std::vector<Row>& rows, Field Row::* field, py::handle data, const char* name) {
-  const Array<Value> array(data.attr(name));
+  const Array<Value> array(member(data, name));
   require_length(name, array.size(), rows.size());
   const Value* next = array.data();
   for (Row& row : rows) {
@@ -54,7 +55,7 @@ void fill(std::vector<Row>& rows, Field Row::* field, py::handle data, const cha
 
 void fill_texts(std::vector<Input>& inputs, std::string Input::* field, py::handle data,
                 const char* name) {
-  const py::tuple values(data.attr(name));
+  const py::tuple values(member(data, name));
   require_length(name, values.size(), inputs.size());
   for (std::size_t i = 0; i < inputs.size(); ++i) {
     inputs[i].*field = values[i].cast<std::string>();
@@ -95,43 +96,52 @@ const Submodule registration("model", bind);
 }  // namespace
 
 py::object to_graph_data(const Model& model) {
-  using py::literals::operator""_a;
   const Graph& graph = model.graph;
-  const auto module = py::module_::import("masscal.arrays.graph");
+  const auto module = module_named("masscal.arrays.graph");
   py::list groups;
   for (const CorrelatedGroup& group : graph.groups()) {
     const auto size = static_cast<py::ssize_t>(group.members.size());
-    groups.append(module.attr("CorrelatedGroup")(
+    groups.append(member(module, "CorrelatedGroup")(
         to_array(group.members), Array<double>({size, size}, group.correlation.data())));
   }
-  return module.attr("GraphData")(
-      "operations"_a = column<std::uint8_t>(graph.nodes(), &Node::operation),
-      "first"_a = column<NodeId>(graph.nodes(), &Node::first),
-      "second"_a = column<NodeId>(graph.nodes(), &Node::second),
-      "constants"_a = column<double>(graph.nodes(), &Node::constant),
-      "term_coefficients"_a = column<double>(graph.terms(), &Term::coefficient),
-      "term_nodes"_a = column<NodeId>(graph.terms(), &Term::node),
-      "input_names"_a = texts(graph.inputs(), &Input::name),
-      "input_sources"_a = texts(graph.inputs(), &Input::source),
-      "input_values"_a = column<double>(graph.inputs(), &Input::value),
-      "input_u"_a = column<double>(graph.inputs(), &Input::u),
-      "input_distributions"_a = column<std::uint8_t>(graph.inputs(), &Input::distribution),
-      "input_shapes"_a = column<double>(graph.inputs(), &Input::shape),
-      "input_dofs"_a = column<double>(graph.inputs(), &Input::dof),
-      "input_pools"_a = column<std::int32_t>(graph.inputs(), &Input::pool),
-      "groups"_a = py::tuple(groups), "outputs"_a = to_array(model.outputs));
+  const py::dict fields;
+  const auto put = [&](const char* name, const py::object& value) {
+    fields[kept_name(name)] = value;
+  };
+  put("operations", column<std::uint8_t>(graph.nodes(), &Node::operation));
+  put("first", column<NodeId>(graph.nodes(), &Node::first));
+  put("second", column<NodeId>(graph.nodes(), &Node::second));
+  put("constants", column<double>(graph.nodes(), &Node::constant));
+  put("term_coefficients", column<double>(graph.terms(), &Term::coefficient));
+  put("term_nodes", column<NodeId>(graph.terms(), &Term::node));
+  put("input_names", texts(graph.inputs(), &Input::name));
+  put("input_sources", texts(graph.inputs(), &Input::source));
+  put("input_values", column<double>(graph.inputs(), &Input::value));
+  put("input_u", column<double>(graph.inputs(), &Input::u));
+  put("input_distributions", column<std::uint8_t>(graph.inputs(), &Input::distribution));
+  put("input_shapes", column<double>(graph.inputs(), &Input::shape));
+  put("input_dofs", column<double>(graph.inputs(), &Input::dof));
+  put("input_pools", column<std::int32_t>(graph.inputs(), &Input::pool));
+  put("groups", py::tuple(groups));
+  put("outputs", to_array(model.outputs));
+  PyObject* made =
+      PyObject_Call(member(module, "GraphData").ptr(), py::tuple().ptr(), fields.ptr());
+  if (made == nullptr) {
+    throw py::error_already_set();
+  }
+  return py::reinterpret_steal<py::object>(made);
 }
 
 Model from_graph_data(py::handle data) {
-  std::vector<Node> nodes(py::len(data.attr("operations")));
+  std::vector<Node> nodes(py::len(member(data, "operations")));
   fill<std::uint8_t>(nodes, &Node::operation, data, "operations");
   fill<NodeId>(nodes, &Node::first, data, "first");
   fill<NodeId>(nodes, &Node::second, data, "second");
   fill<double>(nodes, &Node::constant, data, "constants");
-  std::vector<Term> terms(py::len(data.attr("term_nodes")));
+  std::vector<Term> terms(py::len(member(data, "term_nodes")));
   fill<double>(terms, &Term::coefficient, data, "term_coefficients");
   fill<NodeId>(terms, &Term::node, data, "term_nodes");
-  std::vector<Input> inputs(py::len(data.attr("input_names")));
+  std::vector<Input> inputs(py::len(member(data, "input_names")));
   fill_texts(inputs, &Input::name, data, "input_names");
   fill_texts(inputs, &Input::source, data, "input_sources");
   fill<double>(inputs, &Input::value, data, "input_values");
@@ -141,12 +151,12 @@ Model from_graph_data(py::handle data) {
   fill<double>(inputs, &Input::dof, data, "input_dofs");
   fill<std::int32_t>(inputs, &Input::pool, data, "input_pools");
   std::vector<CorrelatedGroup> groups;
-  for (const py::handle group : data.attr("groups")) {
-    groups.push_back(
-        {to_vector<InputId>(group.attr("members")), to_vector<double>(group.attr("correlation"))});
+  for (const py::handle group : member(data, "groups")) {
+    groups.push_back({to_vector<InputId>(member(group, "members")),
+                      to_vector<double>(member(group, "correlation"))});
   }
   Model model{Graph(nodes, std::move(terms), std::move(inputs), std::move(groups)),
-              to_vector<NodeId>(data.attr("outputs"))};
+              to_vector<NodeId>(member(data, "outputs"))};
   for (const NodeId output : model.outputs) {
     model.graph.require_node(output);
   }

@@ -4,6 +4,7 @@
 #include "graph_data.hpp"
 #include "masscal/linear_model.hpp"
 #include "masscal/monte_carlo.hpp"
+#include "names.hpp"
 #include "plain_arrays.hpp"
 #include "progress.hpp"
 #include "simulation.hpp"
@@ -19,62 +20,66 @@ using plain::to_array;
 using plain::to_vector;
 
 py::object to_python(const Summary& summary) {
-  const auto module = py::module_::import("masscal.arrays.summary");
+  const auto module = module_named("masscal.arrays.summary");
   py::dict subtrees;
   for (const auto& [block, moments] : summary.subtrees) {
     py::object control = py::none();
     if (const ControlSums& sums = moments.control; !sums.mean.empty()) {
-      control = module.attr("ControlSums")(to_array(sums.mean), to_array(sums.products),
-                                           to_array(sums.scatter), to_array(sums.squares),
-                                           to_array(sums.crossings));
+      control = member(module, "ControlSums")(to_array(sums.mean), to_array(sums.products),
+                                              to_array(sums.scatter), to_array(sums.squares),
+                                              to_array(sums.crossings));
     }
     subtrees[py::int_(block)] =
-        module.attr("Moments")(moments.trials, to_array(moments.mean), to_array(moments.products),
-                               to_array(moments.scatter), control);
+        member(module, "Moments")(moments.trials, to_array(moments.mean),
+                                  to_array(moments.products), to_array(moments.scatter), control);
   }
   py::object histograms = py::none();
   if (const Histograms& bins = summary.histograms; !bins.centres.empty()) {
-    histograms = module.attr("Histograms")(
+    histograms = member(module, "Histograms")(
         to_array(bins.centres), to_array(bins.scales), to_array(bins.least), to_array(bins.most),
         Array<std::uint64_t>({bins.centres.size(), bins.bins()}, bins.counts.data()),
         bins.first_bin);
   }
-  return module.attr("Summary")(summary.first, summary.last, subtrees, histograms);
+  return member(module, "Summary")(summary.first, summary.last, subtrees, histograms);
 }
 
 Histograms histograms_of(py::handle data) {
   if (data.is_none()) {
     return {};
   }
-  return {
-      to_vector<double>(data.attr("centres")),       to_vector<double>(data.attr("scales")),
-      to_vector<double>(data.attr("least")),         to_vector<double>(data.attr("most")),
-      to_vector<std::uint64_t>(data.attr("counts")), data.attr("first_bin").cast<std::int64_t>()};
+  return {to_vector<double>(member(data, "centres")),
+          to_vector<double>(member(data, "scales")),
+          to_vector<double>(member(data, "least")),
+          to_vector<double>(member(data, "most")),
+          to_vector<std::uint64_t>(member(data, "counts")),
+          member(data, "first_bin").cast<std::int64_t>()};
 }
 
 ControlSums control_of(py::handle data) {
   if (data.is_none()) {
     return {};
   }
-  const auto part = [&](const char* name) { return to_vector<double>(data.attr(name)); };
+  const auto part = [&](const char* name) { return to_vector<double>(member(data, name)); };
   return {part("mean"), part("products"), part("scatter"), part("squares"), part("crossings")};
 }
 
 Summary moments_of(py::handle data) {
-  Summary summary{
-      data.attr("first").cast<std::uint64_t>(), data.attr("last").cast<std::uint64_t>(), {}, {}};
-  for (const auto& [block, moments] : py::dict(data.attr("subtrees"))) {
+  Summary summary{member(data, "first").cast<std::uint64_t>(),
+                  member(data, "last").cast<std::uint64_t>(),
+                  {},
+                  {}};
+  for (const auto& [block, moments] : py::dict(member(data, "subtrees"))) {
     summary.subtrees[block.cast<std::uint64_t>()] = {
-        moments.attr("trials").cast<std::uint64_t>(), to_vector<double>(moments.attr("mean")),
-        to_vector<double>(moments.attr("products")), to_vector<double>(moments.attr("scatter")),
-        control_of(moments.attr("control"))};
+        member(moments, "trials").cast<std::uint64_t>(), to_vector<double>(member(moments, "mean")),
+        to_vector<double>(member(moments, "products")),
+        to_vector<double>(member(moments, "scatter")), control_of(member(moments, "control"))};
   }
   return summary;
 }
 
 Summary summary_of(py::handle data) {
   Summary summary = moments_of(data);
-  summary.histograms = histograms_of(data.attr("histograms"));
+  summary.histograms = histograms_of(member(data, "histograms"));
   return summary;
 }
 
@@ -89,8 +94,8 @@ py::object ends_of(const std::optional<Interval>& ends) {
 
 // As the numpy reference computes it.
 double two_thirds_power(double x) {
-  const py::float_ root(py::module_::import("numpy").attr("cbrt")(x).cast<double>());
-  return root.attr("__pow__")(2).cast<double>();
+  const py::float_ root(member(module_named("numpy"), "cbrt")(x).cast<double>());
+  return member(root, "__pow__")(2).cast<double>();
 }
 
 py::object accelerated_figures(ControlVariate& control, py::handle data,
@@ -108,21 +113,20 @@ py::object accelerated_figures(ControlVariate& control, py::handle data,
     shortest.append(ends_of(found.shortest[i]));
   }
   const Statistics& moments = found.statistics;
-  return py::module_::import("masscal.arrays.summary")
-      .attr("Accelerated")(Array<double>(moments.mean.size(), moments.mean.data()),
-                           Array<double>(moments.mean.size(), moments.mean_error.data()),
-                           symmetric_to_array(moments.covariance),
-                           symmetric_to_array(moments.covariance_error), found.moments,
-                           found.intervals, symmetric, shortest);
+  return member(module_named("masscal.arrays.summary"), "Accelerated")(
+      Array<double>(moments.mean.size(), moments.mean.data()),
+      Array<double>(moments.mean.size(), moments.mean_error.data()),
+      symmetric_to_array(moments.covariance), symmetric_to_array(moments.covariance_error),
+      found.moments, found.intervals, symmetric, shortest);
 }
 
 std::vector<std::string> warnings_of_fallback(py::handle data,
                                               const std::vector<std::string>& names) {
   Accelerated found;
-  found.moments = data.attr("moments").cast<std::vector<bool>>();
-  found.intervals = data.attr("intervals").cast<std::vector<bool>>();
+  found.moments = member(data, "moments").cast<std::vector<bool>>();
+  found.intervals = member(data, "intervals").cast<std::vector<bool>>();
   const auto size = static_cast<Index>(found.moments.size());
-  const std::vector<double> covariance = to_vector<double>(data.attr("covariance"));
+  const std::vector<double> covariance = to_vector<double>(member(data, "covariance"));
   found.statistics.covariance = Eigen::Map<const Matrix>(covariance.data(), size, size);
   return fallback_warnings(found, names);
 }
@@ -214,7 +218,7 @@ py::object run_simulation(const Simulation& simulation, std::uint64_t first, std
     const py::gil_scoped_release released;
     summary = simulation.run(first, last, histograms, threads, report);
   } catch (const NonFiniteTrial& fault) {
-    const py::object type = py::module_::import("masscal.arrays.summary").attr("NonFiniteError");
+    const py::object type = member(module_named("masscal.arrays.summary"), "NonFiniteError");
     py::set_error(type, type(fault.what(), fault.trial, fault.output));
     throw py::error_already_set();
   }

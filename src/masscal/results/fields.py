@@ -6,6 +6,7 @@ line in cpp/results and one in its record.
 
 import math
 from collections.abc import Iterable
+from functools import cache
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -21,8 +22,13 @@ class Fields(Protocol):
     def __getitem__(self, name: str, /) -> Any: ...
 
 
+@cache
+def _keys(kind: Any, prefix: str) -> tuple[tuple[str, str], ...]:
+    return tuple((name, prefix + name) for name in field_names(kind))
+
+
 def _gathered(kind: Any, result: Fields, prefix: str, given: dict[str, Any]) -> dict[str, Any]:
-    return given | {name: result[prefix + name] for name in field_names(kind) if name not in given}
+    return given | {name: result[key] for name, key in _keys(kind, prefix) if name not in given}
 
 
 def record(kind: type[Kind], result: Fields, prefix: str = "", /, **given: Any) -> Kind:

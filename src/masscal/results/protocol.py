@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import cache, partial
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self, get_origin
 
 from numpy import ndarray
 
@@ -19,15 +19,24 @@ def field_names(kind: Any) -> tuple[str, ...]:
     return tuple(declared.name for declared in fields(kind))
 
 
+@cache
+def _possible_arrays(kind: Any) -> tuple[str, ...]:
+    plain = (bool, int, float, str, tuple)
+    return tuple(
+        one.name for one in fields(kind) if (get_origin(one.type) or one.type) not in plain
+    )
+
+
 class Record:
     """A dataclass whose arrays are read-only, also after it has been pickled."""
 
     __slots__ = ()
 
     def __post_init__(self: Any) -> None:
-        for name in field_names(self.__class__):
-            if isinstance(value := getattr(self, name), ndarray):
-                value.setflags(write=False)
+        for name in _possible_arrays(self.__class__):
+            if (value := getattr(self, name)) is not None and isinstance(value, ndarray):
+                # The flag `write` is much slower to pass by name.
+                value.setflags(False)  # type: ignore[call-arg]
 
     def _values(self: Any) -> dict[str, Any]:
         return {name: getattr(self, name) for name in field_names(self.__class__)}

@@ -69,6 +69,8 @@ def engine_for(backend: str) -> Engine:
 
 def whole_number(value: object, name: str, least: int, most: int) -> int:
     """Accept 1e6 as well as 10**6."""
+    if type(value) is int and least <= value <= most:
+        return value
     if isinstance(value, Real) and not isinstance(value, bool) and value % 1 == 0:
         number: int = int(value)  # type: ignore[call-overload]
         if least <= number <= most:
