@@ -2,8 +2,10 @@
 
 import dataclasses
 import datetime as dt
+import gc
 import pickle
 from decimal import Decimal
+from types import SimpleNamespace
 from unittest import mock
 
 import pytest
@@ -11,6 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from masscal import InputError
+from masscal._core import tables as core
 from masscal.io import bulk, from_tables, limits, load
 from masscal.io.cells import CellReader
 from masscal.io.columns import columns_of
@@ -150,3 +153,21 @@ def test_the_limit_on_rows_is_exact(read, monkeypatch):
         read(LINES)
     with pytest.raises(InputError, match="weights: the table has more than the limit of 199"):
         from_tables(weights={"name": ["A"] * 200})
+
+
+def test_only_printable_ascii_escapes_the_search_for_control_characters():
+    for code in range(300):
+        text = "a" * 40 + chr(code)
+        row = SimpleNamespace(name=text, load=("a", text), balance=None)
+        expected = {"absent"} if 32 <= code < 127 else {"absent", "name", "load"}
+        assert core.unusual_texts((row,), ("name", "load", "balance", "absent")) == expected
+
+
+@pytest.mark.parametrize("is_on", [False, True])
+def test_loading_leaves_the_garbage_collector_as_it_was(is_on):
+    (gc.enable if is_on else gc.disable)()
+    try:
+        from_tables(weights=[{"name": "A", "nominal [g]": 1}], balances=[{"name": "b"}])
+        assert gc.isenabled() == is_on
+    finally:
+        gc.enable()

@@ -14,3 +14,9 @@ def split(
 def rows(
     row_class: type, columns: dict[str, list[Any]], defaults: dict[str, Any], count: int, /
 ) -> tuple[Any, ...]: ...
+def numbered(start: str, numbers: list[int], /) -> list[str]: ...
+def unusual_texts(rows: tuple[object, ...], fields: tuple[str, ...], /) -> set[str]:
+    """The fields in which a row has anything but None, or printable ASCII alone or in a tuple."""
+
+def all_within(values: list[Any], low: float, high: float, /) -> bool:
+    """Whether each value is None, or a float that is 0 or from `low` to `high`."""

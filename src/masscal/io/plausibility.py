@@ -5,6 +5,7 @@ import statistics
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from masscal._core.tables import all_within
 from masscal.io.columns import columns_of, job_tables
 from masscal.io.units import conversion
 from masscal.job import Job
@@ -52,8 +53,7 @@ def _out_of_range(job: Job, tables: Mapping[str, Mapping[str, list[Any]]]) -> It
             if column.field in _RANGES and (values := tables.get(table, {}).get(column.field)):
                 low, high = _RANGES[column.field]
                 # Zero is a vacuum, dry air or a term left out, in any unit.
-                filled = values if all(values) else list(filter(None, values))
-                if not filled or low <= min(filled) <= max(filled) <= high:
+                if all_within(values, low, high) or not (filled := list(filter(None, values))):
                     continue
                 # Single odd values of a logger are dropouts, which the calibration reports.
                 if table == "climate" and low <= statistics.median(filled) <= high:

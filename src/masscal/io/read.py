@@ -251,15 +251,17 @@ def _load_folder(folder: Path, partly_measured: bool) -> Job:
     encoding = read_file_settings(entries).encoding
     files = {table: read_file(path) for table, path in paths.items() if not is_workbook(path)}
     # The characters of the Unicode files help to tell the code page of the others.
-    unicode = [unicode_text(file) for file in files.values() if not file.data.isascii()]
+    special = [file for file in files.values() if not file.data.isascii()]
+    unicode = list(map(unicode_text, special)) if len(special) > 1 else []
     known = "".join("".join(set(text or "")) for text in unicode) if None in unicode else ""
-    del unicode
+    del special, unicode
     grids = {}
     for table, row_class in job_tables().items():
         if table in files:
             text = decode(files[table], warnings, encoding=encoding, known=known)
             grids[table] = grid_from_text(str(paths[table]), text, columns_of(row_class))
-            sources.append(files[table].source)
+            sources.append(files.pop(table).source)
+            del text
         elif table in paths:
             grids[table], source = _single_grid(paths[table], row_class, warnings)
             sources.append(source)

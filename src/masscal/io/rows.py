@@ -93,8 +93,7 @@ def _read_column(layout: Layout, cells: Cells, read: CellReader) -> list[Any]:
 def make_rows(row_class: type, layout: Layout, values: Values) -> tuple[Any, ...]:
     fields = dataclasses.fields(row_class)
     if any(field.name == "origin" for field in fields):
-        start = f"{layout.place}, row "
-        values = {**values, "origin": [start + number for number in map(str, layout.numbers)]}
+        values = {**values, "origin": tables.numbered(f"{layout.place}, row ", layout.numbers)}
     if (
         row_class.__module__ == Row.__module__
         and not hasattr(row_class, "__post_init__")

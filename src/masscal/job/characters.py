@@ -12,6 +12,7 @@ from collections.abc import Iterable, Mapping
 from operator import attrgetter
 from typing import Any
 
+from masscal._core import tables
 from masscal.errors import InputError
 
 _HIDDEN = "\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff"
@@ -98,7 +99,9 @@ def _names_in(cell: object) -> list[str]:
 
 def _check_table(table: str, rows: Any) -> None:
     row_class: type = type(rows[0])
-    for field in _text_fields(row_class):
+    fields = _text_fields(row_class)
+    unusual = tables.unusual_texts(tuple(rows), tuple(field.name for field in fields))
+    for field in (field for field in fields if field.name in unusual):
         try:
             cells = map(attrgetter(field.name), rows)
             distinct: Iterable[object] = ["".join(cells)] if field.type is str else set(cells)
