@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <memory>
 #include <set>
 #include <string_view>
 
+#include "linalg/factorisation.hpp"
 #include "mass/estimators.hpp"
 #include "masscal/distributions.hpp"
 
@@ -83,14 +85,35 @@ struct TestedFit {
   // For each row: the variance of its own errors, and its diagonal element of P.
   std::vector<double> variances{};
   std::vector<double> precisions{};
+  // Kept for the columns of P. A problem with local errors has none.
+  std::unique_ptr<const linalg::Factorisation> factors{};
+
+  [[nodiscard]] Solution solved(const SolveOptions& options) const {
+    return factors ? linalg::solution_of(*factors, problem, options)
+                   : solve(problem, rows, options);
+  }
 };
+
+// Nothing for a problem that is left to solve(), which also explains any fault.
+std::unique_ptr<const linalg::Factorisation> factors_of(const LinearProblem& problem) {
+  if (!problem.covariance.local.empty()) {
+    return nullptr;
+  }
+  try {
+    return std::make_unique<linalg::Factorisation>(linalg::chosen_kernel(), problem,
+                                                   SolveOptions().solver);
+  } catch (const Error&) {
+    return nullptr;
+  }
+}
 
 TestedFit fit_to_test(const WeighingModel& model, const Rows& rows) {
   TestedFit tested{model, rows, gauss_markov_problem(model.graph, rows).problem, {}};
   SolveOptions options;
   options.weighted_residuals = true;
   options.precision_blocks = true;
-  tested.solution = solve(tested.problem, rows, options);
+  tested.factors = factors_of(tested.problem);
+  tested.solution = tested.solved(options);
   Index start = 0;
   for (const Index size : tested.problem.covariance.block_sizes) {
     for (Index at = 0; at < size; ++at) {
@@ -292,7 +315,7 @@ std::vector<RowLimit> limits_of_rows(const Job& job, const Layout& layout, const
   for (std::size_t at = 0; at < rows.size(); ++at) {
     options.precision_operand(static_cast<Index>(rows[at]), static_cast<Index>(at)) = 1.0;
   }
-  const Matrix columns = solve(tested.problem, tested.rows, options).precision_product;
+  const Matrix columns = tested.solved(options).precision_product;
   const InputUncertainties uncertainties(tested.model);
   std::vector<RowLimit> limits;
   for (const std::size_t row : rows) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "linalg/checks.hpp"
 #include "linalg/rank.hpp"
@@ -47,14 +48,16 @@ Factorisation::Factorisation(const Kernel& kernel, const LinearProblem& problem,
       kernel_(kernel),
       system_(whitened_system(kernel, problem, whitening)),
       elimination_(problem, whitening, system_, squares_),
+      free_count_(system_.columns() - 1),
+      rotated_(system_.rows()),
       steps_((system_.rows() + chunk_rows - 1) / chunk_rows * free_count()),
       vectors_(system_.rows() * free_count()),
       dof_(system_.rows() - static_cast<Index>(whitening.exact.size()) - free_count()) {
   const Rows top(free_count(), free_count() + 1);
-  const Rows unreduced = Rows::copy_of(system_.map());
-  kernel.triangularise(top.view(), system_.view(), {steps_.data(), vectors_.data()});
-  for (Index i = 0; i < system_.rows(); ++i) {
-    chi2_ += system_[i][free_count()] * system_[i][free_count()];
+  const Rows unreduced = std::exchange(system_, {});
+  triangularise(unreduced, top);
+  for (const double residual : rotated_) {
+    chi2_ += residual * residual;
   }
   invert(top, solver);
   check_condition(problem);
@@ -66,6 +69,20 @@ Factorisation::Factorisation(const Kernel& kernel, const LinearProblem& problem,
   }
   if (squares_(inverse_.rows()) * inflation_ <= refinement_limit) {
     refine_estimate(unreduced);
+  }
+}
+
+// The kernel overwrites its rows, which the refinement still needs. It takes one chunk after
+// another, so a copy of one chunk is enough.
+void Factorisation::triangularise(const Rows& system, const Rows& top) {
+  const Rows chunk(std::min<Index>(chunk_rows, system.rows()), system.columns());
+  for (Index first = 0; first < system.rows(); first += chunk_rows) {
+    const Index count = std::min<Index>(chunk_rows, system.rows() - first);
+    std::copy(system[first], system[first + count], chunk[0]);
+    kernel_.triangularise(top.view(), chunk.view(0, count),
+                          {steps_.data() + first / chunk_rows * free_count(),
+                           vectors_.data() + first * free_count()});
+    rotated_.segment(first, count) = chunk.map().col(free_count()).head(count);
   }
 }
 
@@ -183,13 +200,13 @@ Factorisation::Expanded Factorisation::expand_residuals(Rows body) const {
 }
 
 Factorisation::Expanded Factorisation::weighted_residuals() const {
-  return expand_residuals(Rows::copy_of(system_.map().col(free_count())));
+  return expand_residuals(Rows::copy_of(rotated_));
 }
 
 Factorisation::Expanded Factorisation::gain(Index count) const {
   const Index exact = elimination_.count();
   const auto inverse = inverse_.map().topRows(count);
-  Rows body(system_.rows(), count);
+  Rows body(rotated_.size(), count);
   reflect(Rows::copy_of(inverse.middleCols(exact, free_count()).transpose()), body,
           Direction::backward);
   return expand(std::move(body), Rows::copy_of(inverse.leftCols(exact).transpose()));

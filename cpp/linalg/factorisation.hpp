@@ -39,13 +39,15 @@ class Factorisation {
   Whitening whitening;
 
  private:
+  // Reduces the system to `top`, and keeps the reflections and the rotated residuals.
+  void triangularise(const Rows& system, const Rows& top);
   void invert(const Rows& top, Solver solver);
   void check_condition(const LinearProblem& problem);
   void refine_inverse(const Rows& system);
   void refine_estimate(const Rows& system);
   // The row of `inverse_` for column k of the reduced system.
   [[nodiscard]] double* free_row(Index k) const;
-  [[nodiscard]] Index free_count() const noexcept { return system_.columns() - 1; }
+  [[nodiscard]] Index free_count() const noexcept { return free_count_; }
   [[nodiscard]] Index observations() const noexcept {
     return static_cast<Index>(whitening.divisors.size());
   }
@@ -61,9 +63,11 @@ class Factorisation {
                         std::vector<double>& blocks) const;
 
   const Kernel& kernel_;
-  Rows system_;  // after the reduction, its last column holds the rotated residuals
+  Rows system_;  // released when the constructor ends
   Vector squares_;
   Elimination elimination_;
+  Index free_count_;
+  Vector rotated_;  // the residuals, one for each row of a body
   std::vector<Reflection> steps_;
   Vector vectors_;
   // The inverse of the whole triangle [V; 0 R] and then x, with a row for each element of x.
@@ -72,6 +76,10 @@ class Factorisation {
   Index dof_ = 0;
   double inflation_ = 1.0;
 };
+
+// What least_squares() gives for the problem that `factors` were made of.
+Solution solution_of(const Factorisation& factors, const LinearProblem& problem,
+                     const SolveOptions& options);
 
 // y − A β, with the terms taken off in the order of the unknowns.
 Vector residuals(const LinearProblem& problem, const Vector& estimate);

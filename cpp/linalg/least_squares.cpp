@@ -37,7 +37,11 @@ Solution least_squares(const LinearProblem& problem, const SolveOptions& options
   if (!problem.covariance.local.empty()) {
     return linalg::solve_with_local_errors(problem, options);
   }
-  const linalg::Factorisation factors(linalg::chosen_kernel(), problem, options.solver);
+  return linalg::solution_of({linalg::chosen_kernel(), problem, options.solver}, problem, options);
+}
+
+Solution linalg::solution_of(const Factorisation& factors, const LinearProblem& problem,
+                             const SolveOptions& options) {
   const Index count = problem.design.rows();
   const Index unknowns = problem.design.cols();
   const Index restraints = problem.restraints.rows();

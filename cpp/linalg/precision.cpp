@@ -16,7 +16,7 @@ double noise_share(double inflation) { return std::min(1e-26 * inflation, 1e-9);
 }  // namespace
 
 Matrix Factorisation::precision_product(const Matrix& operand) const {
-  Rows body(system_.rows(), operand.cols());
+  Rows body(rotated_.size(), operand.cols());
   body.map().topRows(observations()) = operand;
   reduce(body);
   reflect(Rows(free_count(), operand.cols()), body, Direction::forward);
@@ -26,7 +26,7 @@ Matrix Factorisation::precision_product(const Matrix& operand) const {
 std::vector<double> Factorisation::precision_blocks() const {
   // P = Tᵀ T − W Wᵀ, where W is the orthonormal basis of the design, expanded.
   const Index free = free_count();
-  Rows basis(system_.rows(), free);
+  Rows basis(rotated_.size(), free);
   reflect(Rows::identity(free, free), basis, Direction::backward_from_identity);
   basis = expand(std::move(basis), Rows(elimination_.count(), free)).body;
 
@@ -92,7 +92,7 @@ void Factorisation::refine_precision(const std::vector<Index>& delicate,
   std::vector<Index> unchecked;
   for (Index first = 0; first < total; first += batch) {
     const Index count = std::min(batch, total - first);
-    Rows body(system_.rows(), count);
+    Rows body(rotated_.size(), count);
     for (Index k = 0; k < count; ++k) {
       body[delicate[first + k]][k] = 1.0;
     }

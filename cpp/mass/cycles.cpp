@@ -111,6 +111,19 @@ Solution fit(const Weighing& sequence, std::size_t first, std::size_t count, int
   }
 }
 
+// Whether the four readings from `first` on have the loads and the pace of the four before them.
+// fit() then has the same design for both.
+bool repeats_last_four(const Weighing& sequence, std::size_t first) {
+  const std::vector<double>& time = sequence.times;
+  for (std::size_t at = first; at < first + 4; ++at) {
+    if (sequence.load_of_reading[at] != sequence.load_of_reading[at - 4] ||
+        time[at] - time[first] != time[at - 4] - time[first - 4]) {
+      return false;
+    }
+  }
+  return true;
+}
+
 Contrast contrast(std::size_t first, const Vector& coefficients) {
   return {first, {coefficients.begin(), coefficients.end()}};
 }
@@ -322,8 +335,11 @@ Reduction reduce(const Weighing& sequence) {
     case Cycle::abba:
     case Cycle::double_substitution: {
       std::vector<Contrast> deflections;
+      Solution group;
       for (std::size_t first = 0; first < count; first += 4) {
-        const Solution group = fit(sequence, first, 4, 1, nullptr);
+        if (first == 0 || !repeats_last_four(sequence, first)) {
+          group = fit(sequence, first, 4, 1, nullptr);
+        }
         reduction.cycles.push_back(step_between_loads(first, group, 0));
         if (sequence.cycle == Cycle::double_substitution) {
           deflections.push_back(contrast(first, group.gain.row(2).transpose()));

@@ -6,6 +6,7 @@
 
 #include "mass/buoyancy.hpp"
 #include "mass/few_readings.hpp"
+#include "mass/model_parts.hpp"
 #include "mass/outputs.hpp"
 #include "mass/unmeasured_air.hpp"
 #include "mass/validate.hpp"
@@ -150,8 +151,9 @@ double mean_air_density(const Calibration& result) {
     }
   }
   double mean = 0.0;
-  for (const double density : linearise(result.model.graph, nodes).values) {
-    mean += density / static_cast<double>(nodes.size());
+  const std::vector<double> values = evaluate(result.model.graph);
+  for (const NodeId node : nodes) {
+    mean += values[node] / static_cast<double>(nodes.size());
   }
   return mean;
 }

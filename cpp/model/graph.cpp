@@ -17,9 +17,10 @@ bool below(std::int32_t index, std::size_t count) {
   return index >= 0 && static_cast<std::size_t>(index) < count;
 }
 
-void check_input(const Input& input) {
+// The name is given apart, so that a change can be checked without a copy of it.
+void check_input(const std::string& name, const Input& input) {
   const auto refuse = [&](const std::string& what, double value) {
-    reject("input '" + input.name + "': " + what + ", not " + to_text(value));
+    reject("input '" + name + "': " + what + ", not " + to_text(value));
   };
   if (!std::isfinite(input.value)) {
     refuse("the value must be finite", input.value);
@@ -40,7 +41,7 @@ void check_input(const Input& input) {
     refuse("a t distribution needs finite degrees of freedom", input.dof);
   }
   if (input.pool >= 0 && (input.distribution != Distribution::normal || std::isinf(input.dof))) {
-    reject("input '" + input.name + "' is in a pool, so it must be normal with finite dof");
+    reject("input '" + name + "' is in a pool, so it must be normal with finite dof");
   }
 }
 
@@ -176,7 +177,7 @@ InputId Graph::add_input(Input input) {
   if (input.name.empty()) {
     reject("an input needs a name");
   }
-  check_input(input);
+  check_input(input.name, input);
   index_names(inputs_.size() + 1);
   InputId& slot = slot_of(input.name);
   if (slot >= 0) {
@@ -302,13 +303,12 @@ void Graph::correlate(CorrelatedGroup group) {
 
 void Graph::set_distribution(InputId input, Distribution distribution, double shape, double dof,
                              std::int32_t pool) {
-  Input changed = input_at(input);
+  Input& changed = input_at(input);
+  check_input(changed.name, {{}, {}, changed.value, changed.u, distribution, shape, dof, pool});
   changed.distribution = distribution;
   changed.shape = shape;
   changed.dof = dof;
   changed.pool = pool;
-  check_input(changed);
-  inputs_[input] = std::move(changed);
 }
 
 std::vector<InputId> chi_squared_leaders(const Graph& graph) {
@@ -338,7 +338,7 @@ std::vector<InputId> chi_squared_leaders(const Graph& graph) {
 void Graph::set_uncertainty(InputId input, double u) {
   Input& changed = input_at(input);
   if (!std::isfinite(u) || u < 0.0) {
-    check_input({changed.name, changed.source, changed.value, u});
+    check_input(changed.name, {{}, {}, changed.value, u});
   }
   changed.u = u;
 }

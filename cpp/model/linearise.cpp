@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <optional>
 #include <queue>
 #include <utility>
@@ -132,6 +133,38 @@ void pass_back(const Node& node, const Graph& graph, const double* values, doubl
   }
 }
 
+// The adjoints of one row. A row touches few of a large graph's nodes, so room is made only for the
+// pages of nodes that it touches.
+class Adjoints {
+ public:
+  explicit Adjoints(std::size_t nodes) : starts_(nodes / page_size + 1, unused) {}
+
+  double& operator[](std::size_t id) {
+    std::size_t& start = starts_[id / page_size];
+    if (start == unused) {
+      start = used_.size() * page_size;
+      used_.push_back(id / page_size);
+      values_.resize(std::max(values_.size(), start + page_size));
+    }
+    return values_[start + id % page_size];
+  }
+
+  void release() {
+    for (const std::size_t page : used_) {
+      starts_[page] = unused;
+    }
+    used_.clear();
+  }
+
+ private:
+  static constexpr std::size_t page_size = 256;
+  static constexpr std::size_t unused = std::numeric_limits<std::size_t>::max();
+
+  std::vector<std::size_t> starts_;  // in `values_`, of each page
+  std::vector<std::size_t> used_;
+  std::vector<double> values_;
+};
+
 // Visits the nodes that one result depends on, last first, so that each adjoint is complete, and
 // summed in a fixed order, before it is passed on.
 class ReverseSweep {
@@ -144,6 +177,7 @@ class ReverseSweep {
 
   void append_row(NodeId result, Linearisation& rows) {
     found_.clear();
+    adjoints_.release();
     pass(result, 1.0);
     while (!queue_.empty()) {
       const NodeId id = queue_.top();
@@ -208,7 +242,7 @@ class ReverseSweep {
 
   const Graph& graph_;
   std::vector<double> values_;
-  std::vector<double> adjoints_;
+  Adjoints adjoints_;
   std::vector<bool> waiting_;
   std::vector<double> inner_values_;
   std::vector<std::optional<double>> inner_adjoints_;
