@@ -51,7 +51,7 @@ def numbers(
         return None
     text = "\n".join(texts) + "\n"
     unit = match[1] if (match := _UNIT.fullmatch(texts[0])) else ""
-    if not text.count("\n") == text.count(unit + "\n") == len(cells):
+    if text.count("\n") != len(cells) or (unit and text.count(unit + "\n") != len(cells)):
         return None
     text = (text.replace(unit + "\n", "\n") if unit else text).replace("E", "e")
     mark = "," if "," in text else "."

@@ -63,8 +63,11 @@ def _readings(body: str) -> dict[DecimalMark, str]:
 
 def marks_shown(cells: Sequence[Any]) -> set[DecimalMark]:
     """The decimal marks of those cells that can be read in one way only."""
-    texts = cells if set(map(type, cells)) == {str} else [c for c in cells if isinstance(c, str)]
-    joined = "\n".join(texts)
+    try:
+        texts, joined = cells, "\n".join(cells)
+    except TypeError:
+        texts = [cell for cell in cells if isinstance(cell, str)]
+        joined = "\n".join(texts)
     possible = {mark for mark in ".," if mark in joined}
     marks: set[DecimalMark] = set()
     for cell in texts:
