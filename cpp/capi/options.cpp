@@ -115,6 +115,7 @@ void OptionReader::refuse_others() const {
 
 }  // namespace masscal::capi
 
+using namespace masscal;
 using namespace masscal::capi;
 
 masscal_status masscal_options_new(masscal_options** options, masscal_error* error) {
