@@ -4,6 +4,8 @@ import dataclasses
 import json
 import pickle
 from pathlib import Path
+from types import GenericAlias, SimpleNamespace
+from typing import Any
 
 import numpy as np
 import pytest
@@ -15,6 +17,8 @@ from masscal.calibration import compare_methods, migration, verify
 from masscal.masscode.evaluation import Evaluation
 from masscal.regression import Aerostatic
 from masscal.results import Check, Result
+from masscal.results.codec import Codec
+from masscal.results.schema import schema_of
 
 RELEASED = Path(__file__).parent / "released"
 PROBLEM = schemes.Problem([1000, 500, 200, 200, 100, 100], weighings=6)
@@ -163,3 +167,13 @@ def test_verify_names_the_correction_that_explains_a_difference(monkeypatch):
     document["weights"][1]["correction_mg"] += 0.01
     found = verify(masscal.Calibration.from_json(document))
     assert (found.agrees, found.corrections) == (False, ("Comparisons were corrected.",))
+
+
+def test_arrays_load_with_the_annotations_of_every_numpy():
+    """numpy 2.5 needs Python 3.12, so its alias for NDArray is imitated here."""
+    plain = np.ndarray[Any, np.dtype[np.int64]]
+    alias = GenericAlias(SimpleNamespace(__value__=np.ndarray[Any, np.dtype[Any]]), np.int64)
+    for kind in (plain, alias):
+        array = Codec().read(kind, [1, 2], "counts")
+        assert (array.dtype, array.tolist()) == (np.int64, [1, 2])
+    assert schema_of(alias) == schema_of(plain)

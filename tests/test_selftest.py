@@ -27,10 +27,17 @@ def test_a_wrong_figure_a_lost_bit_and_a_crash_all_fail(run, monkeypatch):
     wrong = replace(figure, compute=lambda: figure.compute() + 0.004)
     monkeypatch.setattr(published, "FIGURES", (wrong, replace(figure, compute=lambda: 1 / 0)))
     monkeypatch.setattr(bits, "RECORDED", {"calibration": (one_bit_off, digest)})
+    write = masscal.Calibration.to_json
+    monkeypatch.setattr(
+        masscal.Calibration,
+        "to_json",
+        lambda result: write(replace(result, covariance_mg2=1.001 * result.covariance_mg2)),
+    )
     outcome = run("selftest")
     assert outcome.exit_code == 1
     assert "passed" not in outcome.stdout
     assert "ZeroDivisionError" in outcome.stdout
+    assert "found     differs" in outcome.stdout
 
 
 def test_its_cenam_data_are_the_examples():

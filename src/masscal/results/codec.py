@@ -41,6 +41,15 @@ def null_is_infinite(stored: Field[Any]) -> bool:
     return stored.type is float and (stored.name.endswith("dof") or stored.default == math.inf)
 
 
+def array_element(kind: Any) -> Any:
+    """The type of the numbers in an `NDArray`, or None if `kind` is another type."""
+    origin, parts = get_origin(kind), get_args(kind)
+    if origin is np.ndarray:
+        return get_args(parts[1])[0]
+    # From numpy 2.5 on, NDArray is an alias that Python does not replace by its value.
+    return parts[0] if get_origin(getattr(origin, "__value__", None)) is np.ndarray else None
+
+
 @dataclass
 class Codec:
     """`keys` renames fields. `absent` holds the fields that the file which was read did not have;
@@ -107,8 +116,8 @@ class Codec:
         import msgspec  # It is slow to load, and most runs only write.
 
         try:
-            if origin is np.ndarray:
-                return _array(data, get_args(parts[1])[0])
+            if element := array_element(kind):
+                return _array(data, element)
             return Fraction(data) if kind is Fraction else msgspec.convert(data, kind)
         except (ValueError, TypeError, ArithmeticError) as error:
             raise InputError(f"the result's {path!r} cannot be read: {error}") from None

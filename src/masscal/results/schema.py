@@ -4,9 +4,14 @@ from dataclasses import is_dataclass
 from types import NoneType, UnionType
 from typing import Any, Union, get_args, get_origin, get_type_hints
 
-import numpy as np
-
-from masscal.results.codec import Codec, is_required, null_is_infinite, stored_fields, types_of
+from masscal.results.codec import (
+    Codec,
+    array_element,
+    is_required,
+    null_is_infinite,
+    stored_fields,
+    types_of,
+)
 from masscal.results.protocol import Result
 
 _NULL = {"type": "null"}
@@ -20,7 +25,7 @@ def schema_of(kind: Any, keys: dict[str, str] | None = None) -> dict[str, Any]:
         return {"anyOf": [_NULL if part is NoneType else schema_of(part, keys) for part in parts]}
     if origin is tuple and parts[-1] is ...:
         return {"type": "array", "items": schema_of(parts[0], keys)}
-    if origin is np.ndarray:
+    if array_element(kind):
         return {"anyOf": [_NUMBERS, {"type": "array", "items": _NUMBERS}]}
     if not (isinstance(kind, type) and is_dataclass(kind)):
         import msgspec  # It is slow to load, and few runs need the schema.
